@@ -1,0 +1,1 @@
+"""The built-in formulations, one per module. They use nothing that another package could not."""

@@ -1,0 +1,153 @@
+"""Faults that show only when the parts of a case are put together."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+
+from hydro_models.case.part import Part
+from hydro_models.case.reach import water_faults
+from hydro_models.case.values import ZERO, Series
+from hydro_models.errors import Fault, Place
+from hydro_models.wording import counted, listing, suggest
+
+if TYPE_CHECKING:
+    from hydro_models.case.case import Case
+
+
+def find_faults(case: Case) -> list[Fault]:
+    # The later checks follow names and index series, so those must be sound first.
+    if broken := [*_unknown_names(case), *_series_lengths(case), *_stages(case), *_demands(case), *_cycles(case)]:
+        return broken
+    faults = [*_crossed_limits(case), *_power_functions(case), *_trade(case), *_tasks(case)]
+    # Water that cannot add up makes a case infeasible, not invalid. It is named here only to spare a second round.
+    return [*faults, *water_faults(case)] if faults and not any(_crossed_limits(case)) else faults
+
+
+def _unknown_names(case: Case) -> Iterator[Fault]:
+    reservoirs, zones = ("reservoir", case.reservoirs), ("zone", case.zones)
+    references: list[tuple[Place, str | None, tuple[str, Mapping[str, object]]]] = []
+    for name, reservoir in case.reservoirs.items():
+        references.append((("reservoirs", name, "spill_to"), reservoir.spill_to, reservoirs))
+    for name, plant in case.plants.items():
+        references.append((("plants", name, "from"), plant.from_, reservoirs))
+        references.append((("plants", name, "to"), plant.to, reservoirs))
+        references.append((("plants", name, "zone"), plant.zone, zones))
+    for name, line in case.lines.items():
+        references += [(("lines", name, "from"), line.from_, zones), (("lines", name, "to"), line.to, zones)]
+    references += [(("thermals", name, "zone"), unit.zone, zones) for name, unit in case.thermals.items()]
+    references += [(("market", "zone"), case.market.zone, zones)] if case.market else []
+    for name, task in case.maintenance.items():
+        references.append((("maintenance", name, "plant"), task.plant, ("plant", case.plants)))
+    for s, stage in enumerate(case.uncertainty):
+        for o, outcome in enumerate(stage.outcomes):
+            references += [(("uncertainty", s, "outcomes", o, "inflow"), name, reservoirs) for name in outcome.inflow]
+
+    for place, target, (kind, known) in references:
+        if target is not None and target not in known:
+            yield Fault(place, f"there is no {kind} '{target}'. {suggest(target, known)}")
+        elif target is None and kind == "zone" and len(known) > 1:
+            yield Fault(place, f"this key is required where there are several zones. Choose from {listing(known)}")
+
+
+def _series_in(value: object, place: Place) -> Iterator[tuple[Place, Series]]:
+    if isinstance(value, Series):
+        yield place, value
+    elif isinstance(value, Part | Mapping):
+        for key, item in dict(value).items():
+            yield from _series_in(item, (*place, key))
+
+
+def _series_lengths(case: Case) -> Iterator[Fault]:
+    spans: list[tuple[object, Place, int, str]] = [(case, (), case.horizon.periods, "horizon")]
+    for s, stage in enumerate(case.uncertainty):
+        for o, outcome in enumerate(stage.outcomes):
+            spans.append((outcome, ("uncertainty", s, "outcomes", o), stage.periods, "stage"))
+    for part, root, periods, span in spans:
+        for place, series in _series_in(part, root):
+            if isinstance(series.given, tuple) and len(series.given) != periods:
+                found, needed = counted(len(series.given), "value"), counted(periods, "period")
+                yield Fault(place, f"has {found}, but the {span} has {needed}. Give one per period, or one number")
+
+
+def _stages(case: Case) -> Iterator[Fault]:
+    covered = sum(stage.periods for stage in case.uncertainty)
+    if case.uncertainty and covered != case.horizon.periods:
+        yield Fault(("uncertainty",), f"the stages must cover the {case.horizon.periods} periods, but cover {covered}")
+    before = 1
+    for s, stage in enumerate(case.uncertainty):
+        if len(stage.rows) not in (1, before):
+            text = f"needs one row, or one per outcome of the stage before ({before}), not {len(stage.rows)}"
+            yield Fault(("uncertainty", s, "probability"), text)
+        if not case.market and any(outcome.price is not None for outcome in stage.outcomes):
+            yield Fault(("uncertainty", s), "an outcome has a `price`, but the case has no `market`. Add one")
+        before = len(stage.outcomes)
+
+
+def _demands(case: Case) -> Iterator[Fault]:
+    if case.zones and case.demand != ZERO:
+        yield Fault(("demand",), "with `zones`, each zone has its own demand. Move it there")
+    levels = case.horizon.load_levels
+    for name, zone in case.all_zones.items():
+        if isinstance(zone.demand, Mapping) and (not levels or set(zone.demand) != set(levels)):
+            wanted = f"each of the load levels ({listing(levels)})" if levels else "the case: it has no `load_levels`"
+            place = ("zones", name, "demand") if case.zones else ("demand",)
+            yield Fault(place, f"names {listing(zone.demand) or 'nothing'}. Give one series for {wanted}")
+
+
+def _cycles(case: Case) -> Iterator[Fault]:
+    if not nx.is_directed_acyclic_graph(river := case.river):
+        loop = [edge[0] for edge in nx.find_cycle(river)]
+        path = " -> ".join([*loop, loop[0]])
+        remedy = "Correct a `to` or `spill_to`; water goes back up only by a `pump`"
+        yield Fault(("reservoirs", loop[0]), f"the river runs in a cycle: {path}. {remedy}")
+    for name, line in case.lines.items():
+        if line.from_ == line.to:
+            yield Fault(("lines", name), f"leads from '{line.to}' to itself. Correct `from` or `to`")
+
+
+def _crossed_limits(case: Case) -> Iterator[Fault]:
+    periods = case.horizon.periods
+    for group, assets in (("reservoirs", case.reservoirs), ("thermals", case.thermals)):
+        for name, asset in assets.items():
+            for t in np.flatnonzero(asset.min.over(periods) > asset.max.over(periods))[:1] + 1:
+                text = f"`min` ({asset.min[t]:g}) must not be above `max` ({asset.max[t]:g}), but is in period {t}"
+                yield Fault((group, name), text)
+    for name, reservoir in case.reservoirs.items():
+        for key, side, sign in (("min", "below", -1), ("max", "above", 1)):
+            limit = getattr(reservoir, key).given
+            if isinstance(limit, float) and sign * (reservoir.initial - limit) > 0:
+                remedy = f"Correct it (volumes are in hm³), or give `{key}` per period if it does start there"
+                text = f"{reservoir.initial:g} is {side} `{key}` ({limit:g}). {remedy}"
+                yield Fault(("reservoirs", name, "initial"), text)
+
+
+def _power_functions(case: Case) -> Iterator[Fault]:
+    for name, plant in case.plants.items():
+        points = [point for row in plant.power_rows for point in zip(plant.flow or (), row, strict=True)]
+        if negative := [(flow, power) for flow, power in points if flow > 0 and power < 0]:
+            cause = "turbine power is negative ({1:g} MW at {0:g} m³/s)".format(*negative[0])
+            yield Fault(("plants", name, "power"), f"{cause}. Correct the curve: a turbine produces power")
+        if plant.uses_head and not case.reservoirs[plant.from_].level:
+            yield Fault(("plants", name), f"its power depends on head. Give reservoir '{plant.from_}' a `level`")
+        if plant.uses_head and plant.tailrace is None and not (plant.to and case.reservoirs[plant.to].level):
+            yield Fault(("plants", name), "its power depends on head. Give it a `tailrace`, or a `to` with a `level`")
+
+
+def _trade(case: Case) -> Iterator[Fault]:
+    if (market := case.market) and market.buy_price is not None:
+        periods = case.horizon.periods
+        unlimited = np.isinf(market.sell_max.over(periods)) & np.isinf(market.buy_max.over(periods))
+        for t in np.flatnonzero(unlimited & (market.buy_price.over(periods) < case.price_range()[1]))[:1] + 1:
+            cause = f"is below the price in period {t}, so buying to sell earns without end"
+            yield Fault(("market", "buy_price"), f"{cause}. Raise it, or set `buy_max` or `sell_max`")
+
+
+def _tasks(case: Case) -> Iterator[Fault]:
+    for name, task in case.maintenance.items():
+        if not task.starts(case.horizon.periods):
+            cause = "no start from `earliest` to `latest` lets it end inside the horizon"
+            yield Fault(("maintenance", name), f"{cause}. Widen the window or shorten the `duration`")

@@ -1,0 +1,44 @@
+"""The power system: demand, the market, thermal units and lines."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import Field, Tag
+
+from hydro_models.case.part import Part, either
+from hydro_models.case.values import UNLIMITED, ZERO, AmountSeries, Limit, Name, Named, Series
+
+Demand = Annotated[
+    Annotated[Series, Tag("[1]")] | Annotated[Named[Series], Tag("[2]")],
+    either(lambda value: isinstance(value, Mapping)),
+]
+"""MW: one series, or one per load level."""
+
+
+class Zone(Part):
+    demand: Demand = ZERO
+
+    def demand_at(self, level: str) -> Series:
+        return self.demand if isinstance(self.demand, Series) else self.demand[level]
+
+
+class Market(Part):
+    price: Series
+    buy_price: Series | None = None
+    sell_max: Limit = UNLIMITED
+    buy_max: Limit = UNLIMITED
+    zone: Name | None = None
+
+
+class Thermal(Part):
+    min: AmountSeries = ZERO
+    max: AmountSeries
+    cost: Series = ZERO
+    zone: Name | None = None
+
+
+class Line(Part):
+    from_: Name = Field(alias="from")
+    to: Name
+    max: Limit = UNLIMITED
+    cost: AmountSeries = ZERO

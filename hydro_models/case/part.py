@@ -1,0 +1,63 @@
+"""The base of every part of a case, and the translation of pydantic's complaints into faults."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Discriminator, ValidationError, model_validator
+from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
+
+from hydro_models.errors import Fault
+from hydro_models.wording import suggest
+
+_EXPECTED = {
+    "missing": "this key is required. Add it",
+    "model_type": "expected keys and their values",
+    "dict_type": "expected names, each with its value",
+    "mapping_type": "expected names, each with its value",
+    "tuple_type": "expected a list",
+    "too_short": "must not be empty",
+    "string_too_short": "must not be empty",
+    "string_type": "expected a name. Put it in quotes",
+}
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, populate_by_name=True)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any, validate: Callable[[Any], Any]) -> Any:
+        if not isinstance(data, Mapping):
+            return validate(data)
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        unknown = [key for key in data if key not in known and key not in cls.model_fields]
+        if not unknown:
+            return validate(data)
+        errors = [_detail((str(key),), f"unknown key. {suggest(key, known)}") for key in unknown]
+        try:
+            validate({key: value for key, value in data.items() if key not in unknown})
+        except ValidationError as others:
+            errors += [_detail(error["loc"], _cause(error)) for error in others.errors()]
+        raise ValidationError.from_exception_data(cls.__name__, errors)
+
+
+def either(second: Callable[[Any], bool]) -> Discriminator:
+    """Choose between two spellings of a value, tagged `[1]` and `[2]`, so that only one of them complains."""
+    return Discriminator(lambda value: "[2]" if second(value) else "[1]")
+
+
+def faults_in(error: ValidationError) -> Iterator[Fault]:
+    places = [tuple(key for key in item["loc"] if key not in ("[1]", "[2]", "[key]")) for item in error.errors()]
+    parents = {place[:-1] for place in places}
+    for place, detail in zip(places, error.errors(), strict=True):
+        if not (place in parents and _cause(detail) == _EXPECTED["too_short"]):  # emptied by its own faulty items
+            yield Fault(place, _cause(detail))
+
+
+def _detail(place: tuple[str | int, ...], text: str) -> InitErrorDetails:
+    return InitErrorDetails(type=PydanticCustomError("case", "{text}", {"text": text}), loc=place, input=None)
+
+
+def _cause(error: ErrorDetails) -> str:
+    text = _EXPECTED.get(error["type"], error["msg"])
+    return text.removeprefix("Value error, ").replace("Input should be", "must be")

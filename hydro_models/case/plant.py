@@ -1,0 +1,187 @@
+"""A plant: identical units, and perhaps a pump."""
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, Tag, model_validator
+
+from hydro_models.case.part import Part, either
+from hydro_models.case.values import (
+    Amount,
+    Amounts,
+    AmountSeries,
+    Count,
+    Name,
+    Number,
+    Numbers,
+    Points,
+    PositiveCount,
+    to_list,
+)
+
+MOST_UNITS = 1000
+
+
+class Productivity(Part):
+    """MW per m³/s: intercept + slope × head."""
+
+    intercept: Number = 0.0
+    slope: Number
+
+
+class Pump(Part):
+    """A pump that runs at its points only, or a continuous one. Flows and powers are positive."""
+
+    flow: Points | None = None
+    power: Amounts | None = None
+    start_cost: Amount = 0.0
+    start_water: Amount = 0.0
+    start_energy: Amount = 0.0
+    initial_on: StrictBool | None = None
+    flow_max: Amount | None = None
+    consumption: Amount | None = None
+
+    @property
+    def capacity(self) -> float:
+        return self.flow[-1] if self.flow else self.flow_max or 0.0
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = [key is not None for key in (self.flow, self.power, self.flow_max, self.consumption)]
+        if given not in ([True, True, False, False], [False, False, True, True]):
+            raise ValueError("give either `flow` and `power`, or `flow_max` and `consumption`")
+        if self.flow and self.power:
+            if len(self.flow) != len(self.power):
+                raise ValueError(f"{len(self.flow)} flows but {len(self.power)} powers. Give one power per flow")
+            if self.flow[0] == 0:
+                raise ValueError("a pump's flows must be positive. Leave out the idle point")
+        elif self.start_cost or self.start_water or self.start_energy or self.initial_on is not None:
+            raise ValueError("a continuous pump has no status or starts. Remove those keys, or give `flow` and `power`")
+        return self
+
+
+def _has_rows(power: Any) -> bool:
+    return isinstance(power, list | tuple) and len(power) > 0 and isinstance(to_list(power[0]), list | tuple)
+
+
+Power = Annotated[
+    Annotated[Numbers, Tag("[1]")] | Annotated[tuple[Numbers, ...], Tag("[2]")],
+    either(_has_rows),
+    BeforeValidator(to_list),
+]
+AnyProductivity = Annotated[
+    Annotated[Amount, Tag("[1]")] | Annotated[Productivity, Tag("[2]")],
+    either(lambda value: isinstance(value, Mapping | Productivity)),
+]
+
+
+class Plant(Part):
+    """Power is given by a table (`flow`, `power`), a `productivity`, or the closed form (`efficiency`)."""
+
+    from_: Name = Field(alias="from")
+    to: Name | None = None
+    zone: Name | None = None
+    delay: Amount = 0.0
+    units: Annotated[PositiveCount, Field(le=MOST_UNITS)] = 1
+    available: AmountSeries | None = None
+    outages_max: Count | None = None
+
+    flow: Points | None = None
+    power: Power | None = None
+    volume: Points | None = None
+    flow_max: Amount | None = None
+    productivity: AnyProductivity | None = None
+    efficiency: Numbers | None = None
+    head_loss: Amount = 0.0
+    flow_range: Annotated[tuple[Amount, Amount], BeforeValidator(to_list)] | None = None
+    tailrace: Number | None = None
+    pump: Pump | None = None
+
+    initial_flow: Number = 0.0
+    initial_on: Count | None = None
+    initial_hours: Amount | None = None
+    start_cost: Amount = 0.0
+    start_water: Amount = 0.0
+    ramp_up: Amount | None = None
+    ramp_down: Amount | None = None
+    min_up: Amount = 0.0
+    min_down: Amount = 0.0
+
+    @property
+    def power_rows(self) -> tuple[tuple[float, ...], ...]:
+        """The table with one row per volume, also where there is only one."""
+        return self.power if _has_rows(self.power) else (self.power,) if self.power else ()  # type: ignore[return-value]
+
+    @property
+    def unit_range(self) -> tuple[float, float]:
+        """The least and greatest flow of a unit that is on."""
+        if not self.flow:
+            return self.flow_range or (0.0, self.flow_max or 0.0)
+        low, high = self.flow_range or (0.0, math.inf)
+        return max(low, self.flow[0]), min(high, self.flow[-1])
+
+    @property
+    def uses_head(self) -> bool:
+        """Whether its power is a function of the head in metres."""
+        return self.efficiency is not None or isinstance(self.productivity, Productivity)
+
+    @property
+    def initially_on(self) -> int:
+        """Units that run before period 1."""
+        if self.initial_on is not None:
+            return self.initial_on
+        return math.ceil(self.initial_flow / self.unit_range[1] * (1 - 1e-12)) if self.initial_flow > 0 else 0
+
+    @property
+    def initially_pumping(self) -> bool:
+        if self.pump and self.pump.initial_on is not None:
+            return self.pump.initial_on
+        return self.initial_flow < 0
+
+    def units_available(self, period: int) -> int:
+        """Units that are not on a known outage."""
+        return self.units if self.available is None else int(self.available[period])
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._check_power_function()
+        self._check_table()
+        self._check_initial_state()
+        if any(count > self.units or not count.is_integer() for count in self.available or ()):
+            raise ValueError(f"`available` must be a whole number from 0 to `units` ({self.units})")
+        return self
+
+    def _check_power_function(self) -> None:
+        keys = ("flow", "power", "volume", "flow_max", "productivity", "efficiency", "flow_range")
+        given = {key for key in keys if getattr(self, key) is not None} | ({"head_loss"} if self.head_loss else set())
+        table = given - {"volume", "flow_range"} == {"flow", "power"}
+        closed_form = given - {"head_loss"} == {"efficiency", "flow_range"}
+        if not (table or closed_form or given == {"flow_max", "productivity"} or (self.pump and not given)):
+            found = ", ".join(f"`{key}`" for key in sorted(given)) or "none of them"
+            raise ValueError(
+                "give its power in one way: `flow` and `power`; `flow_max` and `productivity`; "
+                f"or `flow_range` and `efficiency`. Found {found}"
+            )
+        if self.unit_range[0] > self.unit_range[1]:
+            raise ValueError("`flow_range` leaves a unit no flow. Give [least, greatest], overlapping any `flow`")
+
+    def _check_table(self) -> None:
+        rows, volumes = self.power_rows, self.volume or ()
+        if len(rows) > 1 and not volumes:
+            raise ValueError(f"`power` has {len(rows)} rows. List the `volume` of each")
+        if volumes and len(rows) != len(volumes):
+            raise ValueError(f"`power` needs one row per `volume`: {len(volumes)}, not {len(rows)}")
+        for row in rows:
+            if self.flow and len(row) != len(self.flow):
+                raise ValueError(f"`flow` has {len(self.flow)} points but `power` {len(row)}. Give one power per flow")
+
+    def _check_initial_state(self) -> None:
+        least, most = -(self.pump.capacity if self.pump else 0.0), self.units * self.unit_range[1]
+        if not least * (1 + 1e-9) <= self.initial_flow <= most * (1 + 1e-9):
+            raise ValueError(
+                f"`initial_flow` ({self.initial_flow:g}) must lie between {least + 0:g} and {most:g}, "
+                "which is what the plant can pump and carry"
+            )
+        if self.initially_on > self.units:
+            raise ValueError(f"`initial_on` ({self.initial_on}) must not be above `units` ({self.units})")

@@ -1,0 +1,123 @@
+"""The volumes that each reservoir can reach, in any schedule and any outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import networkx as nx
+import numpy as np
+
+from hydro_models.case.horizon import HM3_PER_FLOW_HOUR
+from hydro_models.case.travel import overlaps
+from hydro_models.case.values import Array
+from hydro_models.errors import Fault
+
+if TYPE_CHECKING:
+    from hydro_models.case.case import Case
+
+_TOLERANCE = 1e-6  # hm³
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Arrays over the periods."""
+
+    low: Array
+    high: Array
+    outflow: Array  # the most that can leave through plants and spillway together, m³/s
+    fault: str | None  # why no volume is possible, where that shows
+
+
+def reach(case: Case) -> dict[str, Reach]:
+    """Carry intervals down the river. They hold every feasible volume, and some that are not."""
+    found: dict[str, Reach] = {}
+    for name in nx.topological_sort(case.river):
+        found[name] = _reach_of(case, name, found)
+    return found
+
+
+def water_faults(case: Case) -> Iterator[Fault]:
+    """Reservoirs whose limits no schedule can keep. A case may be infeasible without any."""
+    return (Fault(("reservoirs", name), found.fault) for name, found in reach(case).items() if found.fault)
+
+
+def volume_limits(case: Case, name: str) -> tuple[Array, Array]:
+    """The hard limits on the volume at the end of each period, final ones included."""
+    reservoir, periods = case.reservoirs[name], case.horizon.periods
+    low, high = reservoir.min.over(periods), reservoir.max.over(periods)
+    if reservoir.final_penalty is None:
+        low[-1] = max(low[-1], reservoir.final_min or 0.0)
+        high[-1] = min(high[-1], np.inf if reservoir.final_max is None else reservoir.final_max)
+    return low, high
+
+
+def _reach_of(case: Case, name: str, upstream: dict[str, Reach]) -> Reach:
+    reservoir, periods = case.reservoirs[name], case.horizon.periods
+    to_volume = HM3_PER_FLOW_HOUR * case.horizon.hours.over(periods)
+    least_in, most_in = _gains(case, name, upstream)
+    pumps = sum(plant.pump.capacity for plant in case.plants_from(name).values() if plant.pump)
+    least_out = np.maximum(reservoir.release_min.over(periods) if reservoir.release_min else -np.inf, -pumps)
+    most_out = sum((_capacity(case, plant) for plant in case.plants_from(name)), reservoir.spill_max.over(periods))
+    fall, rise = least_in - to_volume * most_out, most_in - to_volume * least_out
+
+    floor, ceiling = volume_limits(case, name)
+    low, high = np.append(reservoir.initial, floor), np.append(reservoir.initial, ceiling)
+    fault = None
+    for t in case.periods:
+        lowest, highest = low[t - 1] + fall[t - 1], high[t - 1] + rise[t - 1]
+        if fault := _fault(case, name, t, (lowest, highest), (low[t], high[t])):
+            low[1:], high[1:] = np.minimum(floor, ceiling), ceiling
+            break
+        low[t], high[t] = max(low[t], lowest), min(high[t], highest)
+    else:
+        for t in reversed(case.periods[1:]):
+            low[t - 1], high[t - 1] = max(low[t - 1], low[t] - rise[t - 1]), min(high[t - 1], high[t] - fall[t - 1])
+    outflow = np.minimum(most_out, np.maximum(high[:-1] - low[1:] + most_in, 0) / to_volume + pumps)
+    return Reach(np.minimum(low, high)[1:], np.maximum(low, high)[1:], outflow, fault)
+
+
+def _capacity(case: Case, name: str) -> Array:
+    plant = case.plants[name]
+    return plant.unit_range[1] * np.array([plant.units_available(t) for t in case.periods], dtype=float)
+
+
+def _gains(case: Case, name: str, upstream: dict[str, Reach]) -> tuple[Array, Array]:
+    """The least and the most hm³ that a reservoir gains in each period, before its own release."""
+    periods = case.horizon.periods
+    hours = case.horizon.hours.over(periods)
+    least, most = (hours * inflow for inflow in case.inflow_range(name))
+    for source, _, route in case.river.in_edges(name, data=True):
+        if route["kind"] == "plant":
+            plant = case.plants[route["name"]]
+            before, capacity = max(plant.initial_flow, 0.0), _capacity(case, route["name"])
+            least -= hours * (plant.pump.capacity if plant.pump else 0.0)
+        else:
+            before, capacity = 0.0, case.reservoirs[source].spill_max.over(periods)
+        arrivals = overlaps(case.horizon, route["delay"])[1:-1]
+        least += arrivals @ np.append(before, np.zeros(periods))
+        most += arrivals @ np.append(before, np.minimum(capacity, upstream[source].outflow))
+    return HM3_PER_FLOW_HOUR * least, HM3_PER_FLOW_HOUR * most
+
+
+def _fault(case: Case, name: str, t: int, reached: tuple[float, float], limits: tuple[float, float]) -> str | None:
+    reservoir, (lowest, highest), (floor, ceiling) = case.reservoirs[name], reached, limits
+    floor_key = "min" if floor == reservoir.min[t] else "final_min"
+    ceiling_key = "max" if ceiling == reservoir.max[t] else "final_max"
+    if floor > ceiling + _TOLERANCE:
+        return f"`{floor_key}` ({floor:g}) is above `{ceiling_key}` ({ceiling:g}) in period {t}. Change one of them"
+    if lowest > ceiling + _TOLERANCE:
+        return (
+            f"overflows in period {t}: it holds at least {lowest:.6g} hm³, above `{ceiling_key}` ({ceiling:g}). "
+            "Raise that limit or `spill_max`, or correct the inflow"
+        )
+    if highest < floor - _TOLERANCE:
+        release = " or `release_min`" if reservoir.release_min else ""
+        return (
+            f"runs short in period {t}: it holds at most {highest:.6g} hm³, below `{floor_key}` ({floor:g}). "
+            f"Lower that limit{release}, or correct the inflow"
+        )
+    if lowest > highest + _TOLERANCE:
+        return f"`release_min` is more than its plants and spillway can pass in period {t}. Lower it"
+    return None

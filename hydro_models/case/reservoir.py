@@ -1,0 +1,65 @@
+"""A reservoir and its level curve."""
+
+from itertools import pairwise
+from typing import Self
+
+from pydantic import model_validator
+
+from hydro_models.case.part import Part
+from hydro_models.case.values import (
+    UNLIMITED,
+    ZERO,
+    Amount,
+    AmountSeries,
+    Limit,
+    Name,
+    Number,
+    Numbers,
+    Points,
+    Series,
+)
+
+
+class Level(Part):
+    """Height in m by volume in hm³: points to interpolate, or a polynomial with its constant term first."""
+
+    volume: Points | None = None
+    height: Numbers | None = None
+    polynomial: Numbers | None = None
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        if self.polynomial and not self.volume and not self.height:
+            return self
+        if self.polynomial or not self.volume or not self.height:
+            raise ValueError("give either `volume` and `height`, or `polynomial`")
+        if len(self.volume) != len(self.height):
+            raise ValueError(f"{len(self.volume)} volumes but {len(self.height)} heights. Give one height per volume")
+        if any(after < before for before, after in pairwise(self.height)):
+            raise ValueError("`height` must not fall as the volume rises")
+        return self
+
+
+class Reservoir(Part):
+    min: AmountSeries = ZERO
+    max: AmountSeries
+    initial: Amount
+    final_min: Amount | None = None
+    final_max: Amount | None = None
+    final_penalty: Amount | None = None
+    water_value: Number = 0.0
+    inflow: Series = ZERO
+    spill_max: Limit = UNLIMITED
+    spill_to: Name | None = None
+    spill_delay: Amount = 0.0
+    spill_cost: Number = 0.0
+    release_min: Series | None = None
+    ramp_up: Amount | None = None
+    ramp_down: Amount | None = None
+    level: Level | None = None
+
+    @model_validator(mode="after")
+    def _final_limits_in_order(self) -> Self:
+        if self.final_min is not None and self.final_max is not None and self.final_min > self.final_max:
+            raise ValueError(f"`final_min` ({self.final_min:g}) must not be above `final_max` ({self.final_max:g})")
+        return self

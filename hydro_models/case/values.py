@@ -1,0 +1,133 @@
+"""The kinds of value that a case is made of: numbers, series, names and named collections."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from immutabledict import immutabledict
+from numpy.typing import NDArray
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator, WrapSerializer
+from pydantic_core import core_schema
+
+Array = NDArray[np.float64]
+T = TypeVar("T")
+
+# Solvers drop or misread numbers from 1e15 on, and a model multiplies some of these by hours.
+LARGEST = 1e12
+
+
+def to_number(value: object, *, limit: bool = False) -> float:
+    """A finite number. Only a `limit` may be infinite."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError(f"expected a number, found {_shown(value)}")
+    if limit and value == math.inf:
+        return math.inf
+    if not abs(value) <= LARGEST:  # type: ignore[operator]
+        raise ValueError(f"{_shown(value)} is out of range. Use a finite number of at most {LARGEST:g} in size")
+    return float(value)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "keys and values"
+    return "nothing" if value is None else "a list" if isinstance(value, list | tuple) else repr(value)[:40]
+
+
+def to_list(value: Any) -> Any:
+    """Arrays and pandas series as the plain lists that they hold."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+@dataclass(frozen=True)
+class Series:
+    """One number for all periods, or one per period. `series[t]` counts periods from 1."""
+
+    given: float | tuple[float, ...]
+
+    def __getitem__(self, period: int) -> float:
+        if period < 1:
+            raise IndexError("periods count from 1")
+        return self.given[period - 1] if isinstance(self.given, tuple) else self.given
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self.given if isinstance(self.given, tuple) else (self.given,))
+
+    def over(self, periods: int) -> Array:
+        """One value per period."""
+        return np.full(periods, self.given, dtype=float)
+
+    @classmethod
+    def parse(cls, value: object, *, limit: bool = False) -> "Series":
+        value = value.given if isinstance(value, Series) else to_list(value)
+        if isinstance(value, Mapping):
+            raise ValueError("expected a number, a list with one per period, or {file: NAME, column: NAME} in a file")
+        if not isinstance(value, Sequence) or isinstance(value, str):
+            return cls(to_number(value, limit=limit))
+        numbers = []
+        for period, item in enumerate(value, 1):
+            try:
+                numbers.append(to_number(item, limit=limit))
+            except ValueError as error:
+                raise ValueError(f"in period {period}: {error}") from None
+        return cls(tuple(numbers))
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, *_: object) -> core_schema.CoreSchema:
+        plain = core_schema.plain_serializer_function_ser_schema(_plain)
+        return core_schema.no_info_plain_validator_function(cls.parse, serialization=plain)
+
+
+def _plain(series: Series) -> float | list[float]:
+    return list(series.given) if isinstance(series.given, tuple) else series.given
+
+
+def _not_negative(series: Series) -> Series:
+    if min(series, default=0) < 0:
+        raise ValueError(f"must not be negative, but is {min(series):g}")
+    return series
+
+
+def _ascending(points: tuple[float, ...]) -> tuple[float, ...]:
+    for before, after in pairwise(points):
+        if after <= before:
+            raise ValueError(f"must be strictly ascending, but {after:g} follows {before:g}")
+    return points
+
+
+def _to_name(value: object) -> object:
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _to_count(value: object) -> int:
+    if not (number := to_number(value)).is_integer():
+        raise ValueError(f"expected a whole number, found {number:g}")
+    return int(number)
+
+
+ZERO = Series(0.0)
+UNLIMITED = Series(math.inf)
+
+Number = Annotated[float, BeforeValidator(lambda value: to_number(value))]
+Amount = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_to_count), Field(ge=0)]
+PositiveCount = Annotated[int, BeforeValidator(_to_count), Field(ge=1)]
+Numbers = Annotated[tuple[Number, ...], BeforeValidator(to_list), Field(min_length=1)]
+Amounts = Annotated[tuple[Amount, ...], BeforeValidator(to_list), Field(min_length=1)]
+Points = Annotated[Amounts, AfterValidator(_ascending)]
+AmountSeries = Annotated[Series, AfterValidator(_not_negative)]
+Limit = Annotated[
+    Series,
+    PlainValidator(lambda value: _not_negative(Series.parse(value, limit=True))),
+    PlainSerializer(_plain),
+]
+Name = Annotated[str, BeforeValidator(_to_name), Field(min_length=1)]
+Named = Annotated[
+    Mapping[Name, T],
+    AfterValidator(lambda items: immutabledict(items)),
+    WrapSerializer(lambda items, serialize: serialize(dict(items))),
+]
+NOTHING: Mapping[str, Any] = immutabledict()

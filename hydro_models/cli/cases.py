@@ -1,0 +1,68 @@
+"""`hydro check`, `convert` and `export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hydro_models.cli.arguments import CaseFile, ConstraintNames, FormulationName, Options, parse_options
+from hydro_models.cli.solve import EXIT_STATUS
+from hydro_models.errors import CaseError, UsageError
+from hydro_models.wording import counted
+
+
+def check(file: CaseFile) -> None:
+    """Read a case and name its mistakes, without solving it."""
+    from hydro_models import load
+    from hydro_models.case.reach import water_faults
+    from hydro_models.case.remarks import remarks
+
+    case = load(file)
+    for remark in remarks(case):
+        typer.echo(f"note: {remark}", err=True)
+    if faults := list(water_faults(case)):
+        typer.echo(f"infeasible: {CaseError(faults, file)}", err=True)
+        raise typer.Exit(EXIT_STATUS["infeasible"])
+    parts = {
+        "period": case.periods,
+        "reservoir": case.reservoirs,
+        "plant": case.plants,
+        "thermal unit": case.thermals,
+        "zone": case.zones,
+        "maintenance task": case.maintenance,
+        "stage": case.uncertainty,
+    }
+    print(f"{file}: valid, with {', '.join(counted(len(part), noun) for noun, part in parts.items() if part)}")
+
+
+def convert(file: CaseFile, out: Annotated[Path, typer.Argument(help="A .yaml or .json file to write.")]) -> None:
+    """Write a case in the case format, with every series spelled out."""
+    from hydro_models import load, save
+
+    case = load(file)
+    if out.exists() and out.samefile(file):
+        raise UsageError(f"{out}: this is the case itself, whose comments and file names would be lost. Name another")
+    save(case, out)
+    typer.echo(f"wrote {out}", err=True)
+
+
+def export(
+    file: CaseFile,
+    out: Annotated[Path, typer.Argument(help="An .lp or .mps file to write.")],
+    formulation: FormulationName = None,
+    option: Options = None,
+    constraint: ConstraintNames = None,
+) -> None:
+    """Write the model for any solver to read."""
+    from hydro_models import load
+    from hydro_models.extension.choice import choose
+    from hydro_models.factory.readout import model_notes
+    from hydro_models.job import Job
+    from hydro_models.output.export import export as write_model
+
+    case = load(file)
+    chosen = choose(case, formulation, None, constraint or (), parse_options(option), with_method=False)
+    write_model(job := Job(case, chosen.formulation, chosen.constraints), out)
+    typer.echo(
+        "".join(f"note: {note}\n" for note in [*chosen.notes, *model_notes(job.model)]) + f"wrote {out}", err=True
+    )

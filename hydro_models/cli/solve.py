@@ -1,0 +1,63 @@
+"""`hydro solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hydro_models.cli.arguments import AsJson, CaseFile, ConstraintNames, FormulationName, Options, parse_options
+
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
+
+
+def solve(
+    file: CaseFile,
+    formulation: FormulationName = None,
+    method: Annotated[str | None, typer.Option("-m", "--method", metavar="NAME", help="How to solve it.")] = None,
+    solver: Annotated[str | None, typer.Option(metavar="NAME", help="highs (the default), gurobi, scip...")] = None,
+    gap: Annotated[float, typer.Option(help="The relative gap at which a schedule is optimal.")] = 1e-4,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then return the best so far.")] = None,
+    workers: Annotated[int, typer.Option(metavar="N", help="How many cores to use.")] = 1,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="For the method and the solver.")] = None,
+    option: Options = None,
+    constraint: ConstraintNames = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json and CSV tables here.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best schedule. Ctrl-C returns the best so far.
+
+    Exit status: 0 with a schedule, 2 for bad input, 3 if the case is infeasible, 4 if a limit came first.
+    """
+    import hydro_models as hm
+    from hydro_models.cli.progress import live_progress, quiet_stdout
+    from hydro_models.files.text import check_writable
+    from hydro_models.output.folder import save_result
+    from hydro_models.output.summary import verdict
+
+    case, options = hm.load(file), parse_options(option)
+    if out:
+        check_writable(out / "result.json")
+    with quiet_stdout(), live_progress() as progress:
+        result = hm.solve(
+            case if case.name else case.model_copy(update={"name": file.stem}),
+            formulation,
+            method,
+            solver=solver,
+            gap=gap,
+            time_limit=time_limit,
+            workers=workers,
+            seed=seed,
+            options=options,
+            constraints=constraint or (),
+            progress=progress,
+        )
+    try:
+        if out:
+            save_result(result, out, case)
+    finally:  # a full disk must not cost the answer
+        if as_json or not EXIT_STATUS[result.status]:
+            print(result.to_json() if as_json else result.summary(), flush=True)
+    if as_json or EXIT_STATUS[result.status]:
+        lines = [f"{file}: {verdict(result)}", *(f"note: {note}" for note in result.notes)]
+        typer.echo("\n".join(lines), err=True)
+    raise typer.Exit(EXIT_STATUS[result.status])

@@ -1,0 +1,111 @@
+"""From what the user named, or left open, to configured plugins."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import PrivateAttr
+
+from hydro_models.case import Case
+from hydro_models.errors import UsageError
+from hydro_models.extension.defaults import default_formulation, default_method
+from hydro_models.extension.kinds import Formulation, Method, Plugin, SideConstraint
+from hydro_models.extension.registry import KINDS, installed
+from hydro_models.factory.types import Block
+from hydro_models.wording import listing, suggest
+
+P = TypeVar("P", bound=Plugin)
+_FOR_SOLVER = "solver."
+
+
+@dataclass(frozen=True)
+class Choice:
+    formulation: Formulation
+    method: Method
+    constraints: list[SideConstraint]
+    solver_options: dict[str, Any]
+    notes: list[str]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Every option in force, as plain data."""
+        plugins = [self.formulation, self.method, *self.constraints]
+        found = {
+            key: value for plugin in plugins for key, value in plugin.model_dump(mode="json", fallback=repr).items()
+        }
+        return found | {_FOR_SOLVER + key: str(value) for key, value in self.solver_options.items()}
+
+
+class _Function(SideConstraint):
+    """A plain function of the model."""
+
+    _function: Callable[[Block], object] = PrivateAttr()
+
+    def add_to(self, model: Block) -> None:
+        self._function(model)
+
+
+def choose(
+    case: Case,
+    formulation: Any,
+    method: Any,
+    constraints: Any,
+    options: Mapping[str, Any] | None,
+    with_method: bool = True,
+) -> Choice:
+    own, for_solver = _sorted_options(options)
+    notes = []
+    if formulation is None:
+        formulation, why = default_formulation(case)
+        notes.append(f"Chose the formulation {formulation}: {why}")
+    formulation = _configure(Formulation, formulation, own)
+    if method is None and with_method:
+        method, why = default_method(case, formulation)
+        notes.append(f"Chose the method {method}: {why}")
+    method = _configure(Method, method, own) if with_method else Method()
+    several = constraints if isinstance(constraints, list | tuple) else [constraints]
+    constraints = [_constraint(given, own) for given in several]
+    _refuse_unknown(own, [formulation, *([method] if with_method else []), *constraints])
+    if for_solver and not with_method:
+        raise UsageError(
+            f"the option {_FOR_SOLVER}{next(iter(for_solver))} has no effect where nothing is solved. Remove it"
+        )
+    return Choice(formulation, method, constraints, for_solver, notes)
+
+
+def _constraint(given: Any, options: Mapping[str, Any]) -> SideConstraint:
+    if isinstance(given, type) or not callable(given):
+        return _configure(SideConstraint, given, options)
+    wrapped = _Function()
+    wrapped._function = given
+    return wrapped
+
+
+def _configure(kind: type[P], given: Any, options: Mapping[str, Any]) -> P:
+    """The plugin of that name, or the given one, with those of the options that are its own."""
+    found = installed().find(kind, given) if isinstance(given, str) else given
+    cls: Any = found if isinstance(found, type) else type(found)
+    if not issubclass(cls, kind):
+        raise UsageError(f"{given!r} is not a {KINDS[kind]}. Give a name, or an object of `{kind.__name__}`")
+    own = {key: value for key, value in options.items() if key in cls.model_fields}
+    if found is cls:
+        return cls(**own)
+    return cls(**{**{key: getattr(found, key) for key in found.model_fields_set}, **own}) if own else found
+
+
+def _sorted_options(options: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those for plugins, where a dash may stand for an underscore, and those for the solver."""
+    if not isinstance(options, Mapping | None):
+        raise UsageError(f"options must map names to values, not {options!r}")
+    given = {str(key): value for key, value in (options or {}).items()}
+    own = {key.replace("-", "_"): value for key, value in given.items() if not key.startswith(_FOR_SOLVER)}
+    return own, {key.removeprefix(_FOR_SOLVER): value for key, value in given.items() if key.startswith(_FOR_SOLVER)}
+
+
+def _refuse_unknown(options: Mapping[str, Any], plugins: Sequence[Plugin]) -> None:
+    known = [key for plugin in plugins for key in type(plugin).model_fields]
+    for key in options:
+        if key not in known:
+            lists = "; ".join(f"{p.label}: {listing(type(p).model_fields, most=40) or 'none'}" for p in plugins)
+            nearest = hint + " " if (hint := suggest(key, known)).startswith("Did") else ""
+            raise UsageError(f"unknown option '{key}'. {nearest}The options are, for {lists}")

@@ -1,0 +1,78 @@
+"""The three kinds of plugin. Their fields are their options, and their docstring's first line describes them."""
+
+from __future__ import annotations
+
+import inspect
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hydro_models.errors import UsageError
+from hydro_models.simulator.promise import Follows
+from hydro_models.wording import listing
+
+if TYPE_CHECKING:
+    from hydro_models.factory.powerhouse import Powerhouse, Unit
+    from hydro_models.factory.types import Block
+    from hydro_models.job import Job, Solution
+
+
+class Plugin(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    name: ClassVar[str]
+
+    def __init__(self, /, **options: Any) -> None:
+        try:
+            super().__init__(**options)
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first["msg"].removeprefix("Value error, ")
+            if first["type"] == "extra_forbidden":
+                cause = f"it is unknown. Its options are: {listing(type(self).model_fields, most=40) or 'none'}"
+            option = f"option {first['loc'][0]}={first['input']}" if first["loc"] else "the options"
+            raise UsageError(f"{option} of '{self.label}': {cause}") from None
+
+    @property
+    def label(self) -> str:
+        return getattr(self, "name", type(self).__name__)
+
+    @classmethod
+    def description(cls) -> str:
+        return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+
+class Formulation(Plugin):
+    """How a unit's power follows from its flow and head. Write `add_unit`, or `add_plant` to see all units."""
+
+    linear: ClassVar[bool] = True
+
+    @property
+    def follows(self) -> Follows:
+        """What the simulator holds its power to."""
+        return "curve"
+
+    def add_plant(self, house: Powerhouse) -> None:
+        for unit in house.units(house.curve()):
+            self.add_unit(unit)
+
+    def add_unit(self, unit: Unit) -> None:
+        raise UsageError(f"the formulation '{self.label}' defines neither `add_unit` nor `add_plant`")
+
+
+class Method(Plugin):
+    """A way to find a schedule and a bound."""
+
+    def refusal(self, job: Job) -> str | None:
+        """Why it cannot take this job, and what would work. Asked before anything is built."""
+        return None
+
+    def solve(self, job: Job) -> Solution:
+        raise UsageError(f"the method '{self.label}' does not define `solve`")
+
+
+class SideConstraint(Plugin):
+    """Further rows for the model, which every method must honour."""
+
+    def add_to(self, model: Block) -> None:
+        raise UsageError(f"the side constraint '{self.label}' does not define `add_to`")

@@ -1,0 +1,57 @@
+"""What a method is given, and what it gives back."""
+
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from hydro_models.case import Case
+from hydro_models.extension.kinds import Formulation, SideConstraint
+from hydro_models.factory import build_model
+from hydro_models.factory.types import Block
+from hydro_models.program.program import Program
+from hydro_models.schedule import Marginals, Run
+from hydro_models.solvers.backend import Settings
+from hydro_models.watch import Watch
+
+
+@dataclass
+class Job:
+    case: Case
+    formulation: Formulation
+    constraints: Sequence[SideConstraint] = ()
+    solver: Settings = field(default_factory=Settings)
+    gap: float = 1e-4
+    workers: int | Executor = 1
+    seed: int = 0
+    watch: Watch = field(default_factory=Watch)
+
+    @cached_property
+    def model(self) -> Block:
+        """The Pyomo model of one scenario, built when first asked for."""
+        return build_model(self.case, self.formulation, self.constraints)
+
+    @cached_property
+    def program(self) -> Program:
+        """That model as a labelled matrix."""
+        return Program(self.model)
+
+    @property
+    def built(self) -> Block | None:
+        return self.__dict__.get("model")
+
+
+@dataclass
+class Solution:
+    """Methods minimise: a profit is a negative cost. The simulator checks all of this before a user sees it."""
+
+    runs: Iterable[Run] | None = None  # one for every scenario, in the order of `paths`
+    cost: float = math.inf  # their expected cost, as the method reckons it
+    bound: float = -math.inf  # no schedule of the model costs less
+    infeasible: bool = False  # proven so
+    limit: str | None = None  # what stopped it early, unless that was the clock or Ctrl-C
+    marginals: Marginals | None = None
+    notes: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)  # further figures for the result, as plain data

@@ -1,0 +1,1 @@
+"""Results and models as people and other programs read them."""

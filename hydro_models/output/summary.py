@@ -1,0 +1,73 @@
+"""A result in words."""
+
+import textwrap
+from collections.abc import Iterator
+
+from hydro_models.result import Result
+from hydro_models.wording import counted
+
+_WIDTH = 110
+_UNITS = {"price": "per MWh", "flow": "m³/s", "power": "MW", "volume": "hm³", "spill": "m³/s"}
+_HEADLINES = {
+    "optimal": "optimal",
+    "feasible": "feasible, not proven optimal",
+    "infeasible": "infeasible: no schedule keeps every limit",
+    "no_solution": "no solution was found",
+}
+
+
+def summarise(result: Result, periods: int) -> str:
+    notes = [textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in result.notes]
+    plan = [f"{task} starts in period {start}" for task, start in (result.maintenance or {}).items()]
+    parts = [list(_headline(result)), plan, list(_schedule(result, periods)), notes]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def verdict(result: Result) -> str:
+    return _HEADLINES[result.status] + (f" ({result.limit})" if result.limit else "")
+
+
+def _headline(result: Result) -> Iterator[str]:
+    yield f"{result.case or 'The case'}: {verdict(result)}"
+    expected = "expected " if result.mean_schedule else ""
+    figures = [
+        (expected + result.sense, result.objective, ""),
+        ("bound", result.bound, "" if result.gap is None else f"  gap {result.gap:.4%}"),
+        ("under the true power", result.simulated, ""),
+    ]
+    for name, value, remark in figures:
+        if value is not None:
+            yield f"  {name:<21}{value:>20,.2f}{remark}"
+    yield f"  {result.formulation} by {result.method} on {result.solver}, in {result.seconds:.2f} s"
+
+
+def _schedule(result: Result, periods: int) -> Iterator[str]:
+    if not (schedule := result.schedule or result.mean_schedule) or periods <= 0:
+        return
+    prices = (result.marginal or {}).get("price", {})
+    wanted = [(zone, "price", values) for zone, values in prices.items()]
+    wanted += [(name, kind, schedule[kind][name]) for name in schedule["flow"] for kind in ("flow", "power")]
+    wanted += [(name, "volume", values) for name, values in schedule["volume"].items()]
+    wanted += [(name, "spill", values) for name, values in schedule["spill"].items() if max(values) >= 0.005]
+    total = len(wanted[0][2])
+    table = [["", "", "period", *map(str, range(1, min(periods, total) + 1))]]
+    for name, kind, values in wanted:
+        digits = 3 if kind == "volume" else 2
+        column = [
+            name,
+            kind,
+            _UNITS[kind],
+            *(f"{round(value, digits) + 0.0:,.{digits}f}" for value in values[:periods]),
+        ]
+        if sum(max(map(len, one)) + 2 for one in (*table, column)) > _WIDTH and len(table) > 1:
+            break
+        table.append(column)
+
+    if result.mean_schedule:
+        yield "Means over the scenarios:"
+    widths = [max(map(len, column)) for column in table]
+    for row in zip(*table, strict=True):
+        yield "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
+    hidden = [(total - periods, "more period"), (len(wanted) + 1 - len(table), "more column")]
+    if more := [counted(number, noun) for number, noun in hidden if number > 0]:
+        yield f"The result's tables (--out) have {' and '.join(more)}."

@@ -1,0 +1,72 @@
+"""All that the author of a formulation, a method or a side constraint needs. The built-in ones use nothing else."""
+
+from hydro_models.case.scenarios import Scenario, count_nodes, paths, scenario
+from hydro_models.case.values import Array
+from hydro_models.errors import SolveError, UsageError
+from hydro_models.extension.hooks import hookimpl
+from hydro_models.extension.interpolation import Along, Interpolation
+from hydro_models.extension.kinds import Formulation, Method, SideConstraint
+from hydro_models.factory.envelope import envelope
+from hydro_models.factory.head import Fidelity
+from hydro_models.factory.powerhouse import DEFAULT_POINTS, Powerhouse, Unit
+from hydro_models.factory.shapes import Curve, Surface, extremes
+from hydro_models.factory.types import Block, Expression
+from hydro_models.job import Job, Solution
+from hydro_models.program.compiler import NotLinearError, linearise
+from hydro_models.program.equivalent import Equivalent, equivalent_nonzeros
+from hydro_models.program.polish import polish
+from hydro_models.program.program import Program
+from hydro_models.schedule import Operation, Run, Schedule
+from hydro_models.simulator.promise import Follows
+from hydro_models.solvers import WITH_BACKEND, open_backend, solve_matrix, solve_model
+from hydro_models.solvers.backend import Answer, Backend, Settings
+from hydro_models.solvers.matrix import Indices, Matrix
+from hydro_models.watch import Watch
+
+__all__ = [
+    "DEFAULT_POINTS",
+    "WITH_BACKEND",
+    "Along",
+    "Answer",
+    "Array",
+    "Backend",
+    "Block",
+    "Curve",
+    "Equivalent",
+    "Expression",
+    "Fidelity",
+    "Follows",
+    "Formulation",
+    "Indices",
+    "Interpolation",
+    "Job",
+    "Matrix",
+    "Method",
+    "NotLinearError",
+    "Operation",
+    "Powerhouse",
+    "Program",
+    "Run",
+    "Scenario",
+    "Schedule",
+    "Settings",
+    "SideConstraint",
+    "Solution",
+    "SolveError",
+    "Surface",
+    "Unit",
+    "UsageError",
+    "Watch",
+    "count_nodes",
+    "envelope",
+    "equivalent_nonzeros",
+    "extremes",
+    "hookimpl",
+    "linearise",
+    "open_backend",
+    "paths",
+    "polish",
+    "scenario",
+    "solve_matrix",
+    "solve_model",
+]

@@ -1,0 +1,1 @@
+"""The compiled program, which every method can cut up without knowing the formulation."""

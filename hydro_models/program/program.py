@@ -1,0 +1,92 @@
+"""The program: one scenario's model as a matrix with labelled columns. Any other scenario is two small vectors."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hydro_models.case import HM3_PER_FLOW_HOUR, Case
+from hydro_models.case.scenarios import Scenario, scenario
+from hydro_models.case.values import Array
+from hydro_models.factory.grid import weighted_hours
+from hydro_models.factory.readout import Readout
+from hydro_models.factory.types import Block
+from hydro_models.program.compiler import compile_model
+from hydro_models.program.labels import Labels, label
+from hydro_models.schedule import Marginals, Run
+from hydro_models.solvers.matrix import Indices, Matrix
+
+
+@dataclass(frozen=True)
+class Change:
+    """How a scenario differs from the case, in the places that `Program` names."""
+
+    shift: Array  # of both limits of each of the `inflow_rows`
+    cost: Array  # in place of the cost of each of the `price_columns`
+
+
+class Program:
+    def __init__(self, model: Block) -> None:
+        self.case: Case = model.case
+        self.matrix, self.variables, constraints = compile_model(model)
+        self._model, self._base = model, scenario(self.case)
+        self._readout = Readout(model, self.variables)
+
+        row = {id(constraint): n for n, constraint in enumerate(constraints)}
+        balances = [lake.water_balance.values() for lake in model.reservoir.values()]
+        self.inflow_rows: Indices = np.array([row[id(one)] for of_lake in balances for one in of_lake], dtype=np.intp)
+        self._demand_rows = {
+            name: np.array([row.get(id(one), -1) for one in zone.power_balance.values()])
+            for name, zone in model.zone.items()
+        }
+        sales = list(model.market.sale.values()) if self.case.market and self.case.uncertainty else []
+        self.price_columns = self.columns_of(sales)
+        self._energy = np.array([weighted_hours(self.case, *slot) for slot in model.slots])
+
+    def columns_of(self, variables: list[Block]) -> Indices:
+        position = {id(variable): n for n, variable in enumerate(self.variables)} if variables else {}
+        return np.array([position[id(variable)] for variable in variables], dtype=np.intp)
+
+    @cached_property
+    def labels(self) -> Labels:
+        return label(self._model, self.variables)
+
+    @cached_property
+    def column_stage(self) -> Indices:
+        """0 for what is decided first, and else the stage of the case, from 1."""
+        ends = np.cumsum([stage.periods for stage in self.case.uncertainty] or [self.case.horizon.periods])
+        return np.where(self.labels.first, 0, np.searchsorted(ends, self.labels.period) + 1)
+
+    def row_stage(self, column_stage: Indices) -> Indices:
+        """A row belongs to the latest of its columns."""
+        rows, latest = self.matrix.rows, np.zeros(len(self.matrix.row_lower), dtype=np.intp)
+        np.maximum.at(latest, np.repeat(np.arange(len(latest)), np.diff(rows.indptr)), column_stage[rows.indices])
+        return latest
+
+    def change(self, to: Scenario) -> Change:
+        horizon = self.case.horizon
+        extra = np.array([to.inflow[name] - self._base.inflow[name] for name in self.case.reservoirs])
+        shift = (HM3_PER_FLOW_HOUR * horizon.hours.over(horizon.periods) * extra).ravel()
+        rise = np.repeat(to.price - self._base.price, len(horizon.shares)) * self._energy
+        return Change(shift, self.matrix.cost[self.price_columns] - rise[: len(self.price_columns)])
+
+    def matrix_in(self, one: Scenario) -> Matrix:
+        """The matrix of one scenario, as if it were certain."""
+        change, matrix = self.change(one), self.matrix
+        shift, cost = np.zeros_like(matrix.row_lower), matrix.cost.copy()
+        shift[self.inflow_rows], cost[self.price_columns] = change.shift, change.cost
+        return replace(matrix, cost=cost, row_lower=matrix.row_lower + shift, row_upper=matrix.row_upper + shift)
+
+    def run(self, x: Array, one: Scenario | None = None) -> Run:
+        """The schedule that these values of the columns stand for."""
+        return Run(one or self._base, self._readout.schedule(x, (one or self._base).price))
+
+    def marginals(self, duals: Array) -> Marginals:
+        """Water values and prices from the duals of the rows, each in the money of its own period."""
+        case, shape = self.case, (self.case.horizon.periods, len(self.case.horizon.shares))
+        weights = np.array([case.horizon.weight(t) for t in case.periods])
+        water = -duals[self.inflow_rows].reshape(len(case.reservoirs), -1) / weights
+        prices = {
+            name: (np.append(duals, 0.0)[at] / self._energy).reshape(shape) for name, at in self._demand_rows.items()
+        }
+        return Marginals(dict(zip(case.reservoirs, water, strict=True)), prices)

@@ -1,0 +1,144 @@
+"""The result of a solve, which is also the stored file `result.json`."""
+
+from __future__ import annotations
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hydro_models.errors import UsageError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT = 1
+
+Table = dict[str, list[float]]
+"""By name, one number per period."""
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.__dict__[key]
+
+
+class Step(_Record):
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+class Approximation(_Record):
+    how: str
+    error: float
+    """The most by which the plant's power can stray from the case through this, in MW."""
+
+
+class ScenarioResult(_Record):
+    outcomes: list[int]
+    """Of each stage, from 1."""
+    probability: float
+    objective: float
+    simulated: float | None
+
+
+class Result(_Record):
+    """What was found. A value that does not exist is None."""
+
+    format: int = FORMAT
+    case: str | None = None
+    status: Literal["optimal", "feasible", "infeasible", "no_solution"]
+    sense: Literal["profit", "cost"]
+    objective: float | None = None
+    """Of the returned schedule, in the formulation's own model."""
+    bound: float | None = None
+    """No schedule of that model is better."""
+    gap: float | None = None
+    simulated: float | None = None
+    """The objective of the same water decisions under the true power."""
+    seconds: float
+    formulation: str
+    method: str
+    solver: str
+    options: dict[str, Any] = {}
+    limit: str | None = None
+    """What stopped the run before it closed the gap."""
+    notes: list[str] = []
+    history: list[Step] = []
+    schedule: dict[str, Table] | None = None
+    """Without uncertainty: `flow` and `power` by plant, `volume` and `spill` by reservoir."""
+    dispatch: dict[str, Table] | None = None
+    """Without uncertainty: units `on` and `true_power` by plant, `thermal`, `line`, and the `market`'s net sale."""
+    marginal: dict[str, Table] | None = None
+    """`water_value` by reservoir, per hm³, and `price` by zone, per MWh."""
+    by_level: dict[str, dict[str, Table]] | None = None
+    """With load levels, each one's own flows, powers and prices. The tables above hold their means."""
+    maintenance: dict[str, int] | None = None
+    scenarios: list[ScenarioResult] | None = None
+    mean_schedule: dict[str, Table] | None = None
+    """With uncertainty, the expected values of what `schedule` would hold."""
+    approximations: dict[str, Approximation] = {}
+    power_error: dict[str, float] = {}
+    """By plant, the greatest distance in MW between the schedule's power and the true one."""
+    details: dict[str, Any] = {}
+    """Figures of the method's own."""
+
+    def summary(self, periods: int = 48) -> str:
+        """The result in words, with so many periods of its schedule."""
+        from hydro_models.output.summary import summarise
+
+        return summarise(self, periods)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """`flow`, `power`, `volume`, `spill` and the like, each with a row per period and a column per asset."""
+        from hydro_models.output.tables import frames
+
+        return frames(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write `result.json` and the tables as CSV."""
+        from hydro_models.output.folder import save_result
+
+        save_result(self, Path(folder))
+
+    @classmethod
+    def load(cls, path: str | PathLike[str]) -> Self:
+        """Read a `result.json`, or the folder that holds one."""
+        from hydro_models.files.text import read_text
+
+        file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+        remedy = "Name a result.json that `hydro solve --out` wrote"
+        try:
+            data = json.loads(read_text(file))
+        except (json.JSONDecodeError, RecursionError) as error:
+            raise UsageError(f"{file}: not valid JSON: {error}. {remedy}") from None
+        if not isinstance(data, dict) or "status" not in data or "format" not in data:
+            raise UsageError(f"{file}: this is not a result. {remedy}")
+        if data["format"] != FORMAT:
+            raise UsageError(
+                f"{file}: this release reads format {FORMAT}, not {data['format']!r}. Upgrade hydro-models"
+            )
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise UsageError(f"{file}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {remedy}") from None
+
+    def __repr__(self) -> str:
+        shown = ("status", "objective", "bound", "gap", "simulated", "formulation", "method")
+        return f"Result({', '.join(f'{key}={self[key]!r}' for key in shown)})"
+
+    def __str__(self) -> str:
+        return self.summary()

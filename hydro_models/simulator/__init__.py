@@ -1,0 +1,1 @@
+"""The simulator, which replays every schedule against its case. It shares no code with the model factory."""

@@ -1,0 +1,45 @@
+"""Replay a method's schedules in all scenarios, and check that none of them knows the future."""
+
+from collections.abc import Iterable, Iterator
+from itertools import takewhile, zip_longest
+
+import numpy as np
+
+from hydro_models.case import Case
+from hydro_models.case.scenarios import paths, scenario
+from hydro_models.case.values import Array
+from hydro_models.errors import ScheduleError
+from hydro_models.schedule import Run, Schedule
+from hydro_models.simulator.promise import Promise
+from hydro_models.simulator.replay import Replay, Simulator
+
+
+def replay_all(case: Case, runs: Iterable[Run], promise: Promise) -> Iterator[tuple[Run, Replay]]:
+    simulator, before = Simulator(case, promise), None
+    for path, given in zip_longest(paths(case), runs):
+        if given is None or path != given.scenario.path:
+            raise ScheduleError("there must be one schedule for each scenario, in the order of `paths`")
+        run = Run(scenario(case, path), given.schedule)  # the case's own data, not the method's
+        try:
+            replay = simulator.replay(run.schedule, run.scenario)
+            if before:
+                _check_same_past(case, before, run)
+        except ScheduleError as error:
+            where = f"in the scenario of outcomes {[outcome + 1 for outcome in path]}, " if path else ""
+            raise ScheduleError(f"{where}{error}") from None
+        yield run, replay
+        before = run
+
+
+def _check_same_past(case: Case, first: Run, second: Run) -> None:
+    if first.schedule.maintenance != second.schedule.maintenance:
+        raise ScheduleError("maintenance starts at other times than in the scenario before")
+    together = zip(case.uncertainty, first.scenario.path, second.scenario.path, strict=True)
+    periods = sum(stage.periods for stage, _, _ in takewhile(lambda item: item[1] == item[2], together))
+    if periods and not np.allclose(*(_decisions(run.schedule, periods) for run in (first, second)), 1e-6, 1e-6):
+        raise ScheduleError(f"the decisions of periods 1 to {periods} depend on an outcome that is not yet known")
+
+
+def _decisions(schedule: Schedule, periods: int) -> Array:
+    plants = [part for plant in schedule.plants.values() for part in (plant.flow, plant.pumped, plant.committed)]
+    return np.concatenate([np.ravel(part[:periods]) for part in (*plants, *schedule.spill.values())])

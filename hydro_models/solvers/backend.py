@@ -1,0 +1,71 @@
+"""What every solver answers, and the protocol of those that hold a matrix between solves."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+from scipy import sparse
+
+from hydro_models.case.values import Array
+from hydro_models.solvers.matrix import Indices
+from hydro_models.watch import Watch
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str = "highs"
+    seed: int | None = None
+    threads: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: Literal["optimal", "stopped", "infeasible", "unbounded"]
+    cost: float = math.inf  # finite exactly where there is a solution
+    bound: float = -math.inf
+    why: str = ""  # the solver's own word for what stopped it
+
+    @property
+    def found(self) -> bool:
+        return math.isfinite(self.cost)
+
+
+class Loaded(Protocol):
+    """A problem inside a solver."""
+
+    def solve(self, watch: Watch | None = None, gap: float = 0.0, record: bool = False) -> Answer:
+        """Stop when the watch says so. With `record`, its costs and bounds are those of the whole run."""
+
+    def values(self) -> Array: ...
+
+
+class Backend(Loaded, Protocol):
+    """A matrix inside a solver, which starts each solve from the basis of the last."""
+
+    def duals(self) -> Array:
+        """By row, how the cost changes with its bound."""
+
+    def reduced_costs(self) -> Array: ...
+
+    def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None: ...
+
+    def set_row_bounds(self, rows: Indices, lower: Array, upper: Array) -> None: ...
+
+    def set_costs(self, columns: Indices, cost: Array) -> None: ...
+
+    def set_integer(self, columns: Indices, integer: bool) -> None: ...
+
+    def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None: ...
+
+    def delete_rows(self, rows: Indices) -> None:
+        """Later rows move up."""
+
+    def start_from(self, columns: Indices, values: Array) -> None:
+        """Offer a solution, or part of one, to the next solve with integers. Call it after all other changes."""
+
+    def basis(self) -> object:
+        """The last LP's basis, for `set_basis` on the same rows and columns."""
+
+    def set_basis(self, basis: Any) -> None: ...

@@ -1,0 +1,177 @@
+"""HiGHS, through highspy."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Self
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from hydro_models.case.values import Array
+from hydro_models.errors import SolveError, UsageError
+from hydro_models.solvers.backend import Answer, Settings
+from hydro_models.solvers.matrix import Indices, Matrix
+from hydro_models.watch import Watch
+
+Status = highspy.HighsModelStatus
+_SETTLED = (Status.kOptimal, Status.kInfeasible, Status.kUnbounded, Status.kModelEmpty)
+_LIMITS = (
+    Status.kTimeLimit,
+    Status.kInterrupt,
+    Status.kIterationLimit,
+    Status.kSolutionLimit,
+    Status.kMemoryLimit,
+    Status.kObjectiveTarget,
+    Status.kObjectiveBound,
+)
+
+
+class Highs:
+    def __init__(self, highs: Any, settings: Settings, integer: Any) -> None:
+        self._highs, self._options = highs, dict(settings.options)
+        self._integer = np.array(integer, dtype=bool)
+        self._has_integers, self._timed = bool(self._integer.any()), False
+        self._solution: Any = None
+        ours = {"output_flag": False, "random_seed": settings.seed, "threads": settings.threads}
+        for key, value in {**{key: value for key, value in ours.items() if value is not None}, **self._options}.items():
+            text = str(value).lower() if isinstance(value, bool) else str(value)
+            if highs.setOptionValue(key, text) != highspy.HighsStatus.kOk:
+                raise UsageError(f"HiGHS does not take the option {key}={value}. See its list of options")
+        if settings.threads or "threads" in self._options:
+            highs.resetGlobalScheduler(True)  # or it would refuse another count than that of its first run
+
+    @classmethod
+    def holding(cls, matrix: Matrix, settings: Settings) -> Self:
+        highs, rows = highspy.Highs(), matrix.rows
+        highs.silent()
+        sizes = len(matrix.cost), len(matrix.row_lower), rows.nnz
+        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), matrix.offset
+        limits = matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper
+        entries = rows.indptr, rows.indices, rows.data
+        _checked(highs.passModel(*sizes, *form, matrix.cost, *limits, *entries, matrix.integer.astype(np.int32)))
+        return cls(highs, settings, matrix.integer)
+
+    def solve(self, watch: Watch | None = None, gap: float = 0.0, record: bool = False) -> Answer:
+        highs, self._solution = self._highs, None
+        if self._has_integers and "mip_rel_gap" not in self._options:
+            highs.setOptionValue("mip_rel_gap", gap)
+        status = self._run(watch, record)
+        if status not in _SETTLED and status not in _LIMITS:
+            # A warm start fails now and then, and presolve cannot always tell infeasible from unbounded.
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "off")
+            status = self._run(watch, record)
+            highs.setOptionValue("presolve", str(self._options.get("presolve", "choose")))
+        return self._answer(status)
+
+    def _run(self, watch: Watch | None, record: bool) -> Any:
+        highs = self._highs
+        if watch or self._timed:
+            # An LP's clock runs on across solves, while a MIP's starts again.
+            spent = 0.0 if self._has_integers else highs.getRunTime()
+            seconds = min(watch.remaining if watch else math.inf, float(self._options.get("time_limit", math.inf)))
+            highs.setOptionValue("time_limit", spent + seconds)
+            self._timed = watch is not None
+        if watch is None:
+            highs.run()
+        else:
+            with self._watched(watch, record):
+                highs.run()
+        return highs.getModelStatus()
+
+    @contextmanager
+    def _watched(self, watch: Watch, record: bool) -> Iterator[None]:
+        """Python sees Ctrl-C only while it runs, which during a solve is in these callbacks."""
+
+        def check(event: Any) -> None:
+            event.interrupt(watch.interrupted)
+
+        def report(event: Any) -> None:
+            watch.record(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+
+        highs = self._highs
+        if self._has_integers:
+            calls = [(highs.cbMipInterrupt, check)]
+            calls += [(highs.cbMipInterrupt, report), (highs.cbMipImprovingSolution, report)] if record else []
+        else:
+            calls = [(highs.cbSimplexInterrupt, check), (highs.cbIpmInterrupt, check)]
+        for callback, function in calls:
+            callback.subscribe(function)
+        try:
+            yield
+        finally:
+            for callback, function in calls:
+                callback.unsubscribe(function)
+
+    def _answer(self, status: Any) -> Answer:
+        highs = self._highs
+        if status == Status.kOptimal and not self._has_integers:
+            return Answer("optimal", cost := highs.getObjectiveValue(), cost)
+        if status == Status.kModelEmpty:
+            return Answer("optimal", cost := highs.getObjectiveOffset()[1], cost)
+        if status == Status.kInfeasible:
+            return Answer("infeasible")
+        if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
+            return Answer("unbounded")
+        why = highs.modelStatusToString(status)
+        if status != Status.kOptimal and status not in _LIMITS:
+            raise SolveError(
+                f"HiGHS failed: {why}. Look for numbers of extreme size in the case, or try another solver"
+            )
+        if not self._has_integers:
+            return Answer("stopped", why=why)  # an LP's iterate is neither a solution nor a bound
+        info = highs.getInfo()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        cost = info.objective_function_value if found else math.inf
+        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+        return Answer("optimal", cost, bound) if status == Status.kOptimal else Answer("stopped", cost, bound, why)
+
+    def _read(self) -> Any:
+        if self._solution is None:
+            self._solution = self._highs.getSolution()
+        return self._solution
+
+    def values(self) -> Array:
+        return np.array(self._read().col_value)
+
+    def duals(self) -> Array:
+        return np.array(self._read().row_dual)
+
+    def reduced_costs(self) -> Array:
+        return np.array(self._read().col_dual)
+
+    def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeColsBounds(len(columns), columns, lower, upper))
+
+    def set_row_bounds(self, rows: Indices, lower: Array, upper: Array) -> None:
+        _checked(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
+
+    def set_costs(self, columns: Indices, cost: Array) -> None:
+        _checked(self._highs.changeColsCost(len(columns), columns, cost))
+
+    def set_integer(self, columns: Indices, integer: bool) -> None:
+        _checked(self._highs.changeColsIntegrality(len(columns), columns, np.full(len(columns), integer, np.uint8)))
+        self._integer[columns] = integer
+        self._has_integers = bool(self._integer.any())
+
+    def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None:
+        _checked(self._highs.addRows(len(lower), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data))
+
+    def delete_rows(self, rows: Indices) -> None:
+        _checked(self._highs.deleteRows(len(rows), np.sort(rows)))
+
+    def start_from(self, columns: Indices, values: Array) -> None:
+        self._highs.setSolution(len(columns), columns, values)
+
+    def basis(self) -> object:
+        return self._highs.getBasis()
+
+    def set_basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+
+def _checked(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the model: a number in it is too large or is not one. Check the case's units")

@@ -1,0 +1,60 @@
+"""SCIP, through pyscipopt."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from hydro_models.case.values import Array
+from hydro_models.errors import SolveError, UsageError
+from hydro_models.solvers.backend import Answer, Settings
+from hydro_models.watch import Watch
+
+Event = pyscipopt.SCIP_EVENTTYPE
+
+
+class ScipModel:
+    """A model inside SCIP, and the variables whose values are wanted. It is solved once."""
+
+    def __init__(self, model: Any, variables: list[Any], settings: Settings) -> None:
+        self._model, self._variables, self._options = model, variables, settings.options
+        model.hideOutput()
+        # Its tolerance is relative, so the default of 1e-6 would let a large lake gain water.
+        ours = {"misc/catchctrlc": False, "numerics/feastol": 1e-7, "randomization/randomseedshift": settings.seed or 0}
+        for key, value in {**ours, **settings.options}.items():
+            try:
+                model.setParam(key, value)
+            except (LookupError, TypeError, ValueError):
+                raise UsageError(f"SCIP does not take the option {key}={value}. See its list of parameters") from None
+
+    def solve(self, watch: Watch | None = None, gap: float = 0.0, record: bool = False) -> Answer:
+        model = self._model
+
+        def check(*_: object) -> None:
+            assert watch
+            if record:
+                watch.record(self._finite(model.getPrimalbound()), self._finite(model.getDualbound()))
+            if watch.interrupted:
+                model.interruptSolve()
+
+        if "limits/gap" not in self._options:
+            model.setParam("limits/gap", gap)
+        if watch:
+            model.setParam("limits/time", min(watch.remaining, model.getParam("limits/time")))
+            model.attachEventHandlerCallback(check, [Event.NODESOLVED, Event.LPSOLVED, Event.PRESOLVEROUND])
+        try:
+            model.optimize()
+        except Exception as error:  # pyscipopt raises nothing more exact
+            raise SolveError(f"SCIP failed: {error}. Try another seed or solver") from None
+        if (why := model.getStatus()) in ("infeasible", "unbounded", "inforunbd"):
+            return Answer("infeasible" if why == "infeasible" else "unbounded")
+        cost, bound = model.getObjVal() if model.getNSols() else math.inf, self._finite(model.getDualbound())
+        return Answer("optimal", cost, bound) if why in ("optimal", "gaplimit") else Answer("stopped", cost, bound, why)
+
+    def _finite(self, value: float) -> float:
+        return math.copysign(math.inf, value) if self._model.isInfinity(abs(value)) else value
+
+    def values(self) -> Array:
+        best = self._model.getBestSol()
+        return np.array([best[variable] for variable in self._variables])

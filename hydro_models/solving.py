@@ -1,0 +1,111 @@
+"""`build` and `solve`: choose the plugins, run the method, and have its answer judged."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from numbers import Integral, Real
+from typing import Any
+
+import pyomo.environ as pyo
+
+from hydro_models.case import Case
+from hydro_models.case.remarks import remarks
+from hydro_models.errors import CaseWarning, ScheduleError, SolveError, UsageError
+from hydro_models.extension.choice import Choice, choose
+from hydro_models.extension.kinds import Formulation, Method, SideConstraint
+from hydro_models.factory.readout import model_notes
+from hydro_models.job import Job, Solution
+from hydro_models.program.compiler import InfeasibleRowError
+from hydro_models.result import Result
+from hydro_models.solvers import choose_solver
+from hydro_models.solvers.backend import Settings
+from hydro_models.verdict import judge
+from hydro_models.watch import Progress, Watch
+
+Constraints = Sequence[str | SideConstraint | Callable[[pyo.ConcreteModel], object]]
+
+
+def build(
+    case: Case,
+    formulation: str | Formulation | None = None,
+    *,
+    options: Mapping[str, Any] | None = None,
+    constraints: Constraints = (),
+) -> pyo.ConcreteModel:
+    """The case as a plain Pyomo model. Before adding rows that limit power, build it with the option `textbook`."""
+    chosen = choose(_checked(case), formulation, None, constraints, options, with_method=False)
+    if case.uncertainty:
+        message = (
+            "the model is that of one scenario, with the case's own inflows and prices; `solve` takes all outcomes"
+        )
+        warnings.warn(message, CaseWarning, stacklevel=2)
+    return Job(case, chosen.formulation, chosen.constraints).model
+
+
+def solve(
+    case: Case,
+    formulation: str | Formulation | None = None,
+    method: str | Method | None = None,
+    *,
+    solver: str | None = None,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    seed: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    constraints: Constraints = (),
+    progress: Progress | None = None,
+) -> Result:
+    """Find the best schedule, and have the simulator check it.
+
+    What is left open is chosen to suit the case. A time limit or Ctrl-C returns the best schedule so far.
+    `options` are those of the formulation, the method and the constraints, and `solver.NAME` those of the solver.
+    `progress` is called with each step of the history.
+    """
+    _check_numbers(gap, time_limit, workers, seed)
+    chosen = choose(_checked(case), formulation, method, constraints, options)
+    settings = Settings(choose_solver(solver, chosen.formulation.linear), seed, options=chosen.solver_options)
+    watch = Watch(time_limit, 1 if case.objective == "cost" else -1, progress)
+    job = Job(case, chosen.formulation, chosen.constraints, settings, float(gap), workers, seed or 0, watch)
+    if refusal := chosen.method.refusal(job):
+        raise UsageError(f"the method '{chosen.method.label}' cannot take this: {refusal}")
+    with watch.catching_ctrl_c():
+        try:
+            solution = chosen.method.solve(job)
+        except InfeasibleRowError as error:
+            solution = Solution(infeasible=True, notes=[str(error)])
+    return _result(job, chosen, solution)
+
+
+def _result(job: Job, chosen: Choice, solution: Solution) -> Result:
+    names = {"formulation": chosen.formulation.label, "method": chosen.method.label, "solver": job.solver.name}
+    if not isinstance(solution, Solution):
+        raise SolveError(f"the method '{names['method']}' returned {type(solution).__name__}, not a Solution")
+    try:
+        fields = judge(job, solution)
+    except ScheduleError as error:
+        source = "'{formulation}' by '{method}' on {solver}".format(**names)
+        remedy = "Report this to the authors of those plugins, with the case; another choice may work meanwhile"
+        raise ScheduleError(f"the simulator rejected the schedule from {source}: {error}. {remedy}") from None
+    built = [] if job.built is None else model_notes(job.built)
+    fields["notes"] = [*fields["notes"], *solution.notes, *chosen.notes, *built, *remarks(job.case)]
+    about = {"case": job.case.name, "sense": job.case.objective, "options": chosen.options, "details": solution.details}
+    return Result(**fields, **names, **about, seconds=job.watch.seconds)
+
+
+def _checked(case: object) -> Case:
+    if not isinstance(case, Case):
+        raise UsageError(f"expected a Case, not {type(case).__name__}. Use `load(path)` or `Case(**keys)`")
+    return case
+
+
+def _check_numbers(gap: Any, time_limit: Any, workers: Any, seed: Any) -> None:
+    if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
+        raise UsageError(f"the gap must be a number from 0, such as 1e-4, not {gap!r}")
+    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+        raise UsageError(f"the time limit must be a number of seconds, not {time_limit!r}")
+    if not (isinstance(workers, Executor) or (isinstance(workers, Integral) and int(workers) >= 1)):
+        raise UsageError(f"workers must be a whole number from 1, or an Executor, not {workers!r}")
+    if seed is not None and not (isinstance(seed, Integral) and 0 <= int(seed) <= 2_000_000_000):
+        raise UsageError(f"the seed must be a whole number from 0 to 2000000000, not {seed!r}")

@@ -1,0 +1,80 @@
+"""The clock of a run: its time limit, Ctrl-C, and the history of its best cost and bound."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from hydro_models.result import Step
+
+Progress = Callable[[Step], object]
+
+_SAME_MOMENT = 0.05  # seconds within which a better bound replaces the last step
+
+
+class Watch:
+    """Methods minimise: a profit is recorded as a negative cost. `sign` turns it back for the user."""
+
+    def __init__(self, time_limit: float | None = None, sign: int = 1, progress: Progress | None = None) -> None:
+        self._start, self._time_limit = time.perf_counter(), math.inf if time_limit is None else time_limit
+        self._sign, self._progress = sign, progress
+        self.interrupted = False
+        self.cost, self.bound = math.inf, -math.inf
+        self.history: list[Step] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._time_limit - self.seconds)
+
+    @property
+    def over(self) -> bool:
+        """Whether the method should stop, and return the best that it has."""
+        return self.remaining == 0
+
+    def record(self, cost: float = math.inf, bound: float = -math.inf) -> None:
+        """Note a schedule's cost or a valid lower bound. Only improvements are kept."""
+        if cost >= self.cost and bound <= self.bound:
+            return
+        same_cost = cost >= self.cost
+        self.cost, self.bound = min(cost, self.cost), max(bound, self.bound)
+        shown = [self._sign * value + 0.0 if math.isfinite(value) else None for value in (self.cost, self.bound)]
+        step = Step(seconds=self.seconds, objective=shown[0], bound=shown[1])
+        if same_cost and len(self.history) > 1 and step.seconds < self.history[-2].seconds + _SAME_MOMENT:
+            same_cost = self.history[-2].objective == step.objective
+            del self.history[len(self.history) - same_cost :]
+        self.history.append(step)
+        if self._progress:
+            self._progress(step)
+
+    def closed(self, gap: float) -> bool:
+        """Whether the best cost is proven to lie within this relative gap."""
+        return within_gap(self.cost, self.bound, gap)
+
+    @contextmanager
+    def catching_ctrl_c(self) -> Iterator[None]:
+        """The first Ctrl-C ends the run as a time limit would. The second raises as usual."""
+        usual = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or usual in (None, signal.SIG_IGN):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+
+
+def within_gap(cost: float, bound: float, gap: float) -> bool:
+    """The last two terms are what solvers' own tolerances leave open, even at a gap of 0."""
+    return math.isfinite(cost) and cost - bound <= max(gap * abs(cost), 1e-7 * abs(cost), 1e-6)

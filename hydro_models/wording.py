@@ -1,0 +1,23 @@
+"""Small pieces of the messages that users read."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """The remedy for a name that is not known: the nearest one, or else the choice."""
+    names = list(known)
+    by_lower_case = {option.lower(): option for option in names}
+    if nearest := get_close_matches(str(name).lower(), by_lower_case, n=1):
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"Choose from {listing(names, most=30)}." if names else "None is defined."
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """Names joined by commas, cut short where there are many."""
+    words = [str(name) for name in names]
+    return ", ".join(words[:most]) + (f" and {len(words) - most} more" if len(words) > most else "")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + ("" if number == 1 else "s")

@@ -1,0 +1,115 @@
+"""The whole model in one solve."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from hydro_models.plugin import (
+    WITH_BACKEND,
+    Answer,
+    Equivalent,
+    Job,
+    Method,
+    NotLinearError,
+    Settings,
+    Solution,
+    UsageError,
+    count_nodes,
+    equivalent_nonzeros,
+    hookimpl,
+    linearise,
+    polish,
+    solve_matrix,
+    solve_model,
+)
+
+MOST_NODES = 200_000
+MOST_NONZEROS = 20_000_000
+
+
+class Direct(Method):
+    """The whole model at once; under uncertainty, its deterministic equivalent."""
+
+    name = "direct"
+
+    interface: Literal["matrix", "appsi"] = "matrix"
+    """How a linear model reaches HiGHS or Gurobi: compiled to a matrix, which is quicker, or through Pyomo's appsi."""
+
+    def refusal(self, job: Job) -> str | None:
+        if not job.case.uncertainty:
+            return None
+        if not job.formulation.linear:
+            return "a nonlinear model cannot be solved under uncertainty. Use the formulation mccormick"
+        if self.interface == "appsi":
+            return "the deterministic equivalent is a matrix. Leave out the option `interface`"
+        nodes = sum(count_nodes(job.case))
+        return (
+            _too_large(job, f"{nodes:.3g} nodes" if nodes < 1e300 else "countless nodes")
+            if nodes > MOST_NODES
+            else None
+        )
+
+    def solve(self, job: Job) -> Solution:
+        threads = job.workers if isinstance(job.workers, int) and job.workers > 1 else None
+        solver = replace(job.solver, threads=threads)
+        if job.case.uncertainty:
+            return _solve_equivalent(job, solver)
+        if self.interface == "matrix" and solver.name in WITH_BACKEND and _compiles(job):
+            return _solve_program(job, solver)
+        return _solve_model(job, solver)
+
+
+def _compiles(job: Job) -> bool:
+    try:
+        return bool(job.program)
+    except NotLinearError:
+        return False
+
+
+def _solve_program(job: Job, solver: Settings) -> Solution:
+    program = job.program
+    answer, x, duals = solve_matrix(program.matrix, solver, job.watch, job.gap)
+    if not answer.found:
+        return _ended(answer)
+    if duals is None:
+        x, duals = polish(program.matrix, x, job.watch)
+    marginals = None if duals is None else program.marginals(duals)
+    return replace(_ended(answer), runs=[program.run(x)], cost=program.matrix.value(x), marginals=marginals)
+
+
+def _solve_model(job: Job, solver: Settings) -> Solution:
+    answer = solve_model(job.model, solver, job.watch, job.gap)
+    if not answer.found:
+        return _ended(answer)
+    linear = _compiles(job)
+    if not linear:
+        linearise(job.model)
+    program = job.program
+    x = np.array([variable.value for variable in program.variables], dtype=float)
+    polished, duals = polish(program.matrix, x, job.watch)
+    x = polished if linear else x  # a step along the tangents would leave the true surface
+    marginals = None if duals is None else program.marginals(duals)
+    return replace(_ended(answer), runs=[program.run(x)], cost=program.matrix.value(x), marginals=marginals)
+
+
+def _solve_equivalent(job: Job, solver: Settings) -> Solution:
+    if (nonzeros := equivalent_nonzeros(job.program)) > MOST_NONZEROS:
+        raise UsageError(f"the method 'direct' cannot take this: {_too_large(job, f'{nonzeros:,} nonzeros')}")
+    equivalent = Equivalent(job.program)
+    answer, x, _ = solve_matrix(equivalent.matrix, solver, job.watch, job.gap)
+    return replace(_ended(answer), runs=equivalent.runs(x), cost=answer.cost) if answer.found else _ended(answer)
+
+
+def _too_large(job: Job, size: str) -> str:
+    method = "benders" if len(job.case.uncertainty) == 1 else "sddp"
+    return f"its deterministic equivalent would have {size}, which is too many. Use the method {method}"
+
+
+def _ended(answer: Answer) -> Solution:
+    return Solution(bound=answer.bound, infeasible=answer.status == "infeasible", limit=answer.why or None)
+
+
+@hookimpl
+def hydro_methods() -> list[type[Method]]:
+    return [Direct]
