@@ -16,6 +16,7 @@ from pydantic import BeforeValidator, Field
 from hydro_models.plugin import (
     DEFAULT_POINTS,
     Block,
+    Envelope,
     Expression,
     Fidelity,
     Follows,
@@ -23,7 +24,6 @@ from hydro_models.plugin import (
     Powerhouse,
     Surface,
     Unit,
-    envelope,
     hookimpl,
 )
 
@@ -169,7 +169,7 @@ def _add_big_m(unit: Unit, cells: Cells, head: Expression) -> None:
     unit.planes = pyo.ConstraintList()
     for key, cell in cells.items():
         for side, margin in ((1, cell.above), (-1, cell.below)):
-            for a, b, c in envelope([(q, h, side * p) for q, h, p in cell.nodes]):
+            for a, b, c in Envelope.over([(q, h, side * p) for q, h, p in cell.nodes]).planes:
                 big_m = max(0.0, float((possible @ [-a, -b, side]).max()) - c) + slack
                 unit.planes.add(
                     side * unit.power <= a * unit.flow + b * head + c + margin + big_m * (1 - unit.chosen[key])

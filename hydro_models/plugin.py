@@ -6,7 +6,7 @@ from hydro_models.errors import SolveError, UsageError
 from hydro_models.extension.hooks import hookimpl
 from hydro_models.extension.interpolation import Along, Interpolation
 from hydro_models.extension.kinds import Formulation, Method, SideConstraint
-from hydro_models.factory.envelope import envelope
+from hydro_models.factory.envelope import Envelope
 from hydro_models.factory.head import Fidelity
 from hydro_models.factory.powerhouse import DEFAULT_POINTS, Powerhouse, Unit
 from hydro_models.factory.shapes import Curve, Surface, extremes
@@ -32,6 +32,7 @@ __all__ = [
     "Backend",
     "Block",
     "Curve",
+    "Envelope",
     "Equivalent",
     "Expression",
     "Fidelity",
@@ -58,7 +59,6 @@ __all__ = [
     "UsageError",
     "Watch",
     "count_nodes",
-    "envelope",
     "equivalent_nonzeros",
     "extremes",
     "hookimpl",
