@@ -70,7 +70,7 @@ def _add_table(house: Powerhouse, t: int, units: list[Unit]) -> None:
     for unit in units:
         along = Incremental().place(unit, surface.flow, unit.on)
         unit.rise = pyo.Var(steps, bounds=lambda _, r: (min(0.0, *rises[r]), max(0.0, *rises[r])))
-        unit.rise_at_flow = pyo.ConstraintList(initialize=[unit.rise[r] == along(rises[r]) for r in steps])
+        unit.rise_at_flow = pyo.Constraint(steps, rule={r: unit.rise[r] == along(rises[r]) for r in steps})
         unit.flow_on_curve = pyo.Constraint(expr=unit.flow == along(surface.flow))
         gained = sum(block.past_row[r] * unit.rise[r] for r in steps)
         unit.true_power = pyo.Constraint(expr=unit.power == along(surface.power[0]) + gained)

@@ -43,8 +43,10 @@ class Accounts:
             before = self._mean.get(kind, {})
             self._mean[kind] = {name: before.get(name, 0.0) + weight * values for name, values in arrays.items()}
         outcomes = [outcome + 1 for outcome in run.scenario.path]
-        worth = {"objective": self._sign * replay.cost, "simulated": self.shown(replay.true_cost)}
-        self._scenarios.append(ScenarioResult(outcomes=outcomes, probability=weight, **worth))
+        objective, simulated = self._sign * replay.cost, self.shown(replay.true_cost)
+        self._scenarios.append(
+            ScenarioResult(outcomes=outcomes, probability=weight, objective=objective, simulated=simulated)
+        )
 
     def shown(self, cost: float) -> float | None:
         return self._sign * float(cost) + 0.0 if math.isfinite(cost) else None
@@ -70,7 +72,7 @@ class Accounts:
 
     def fields(self, marginals: Marginals | None) -> dict[str, Any]:
         case, (schedule, replay) = self._case, self._last
-        fields = {
+        fields: dict[str, Any] = {
             "objective": self.shown(self.cost),
             "simulated": self.shown(self.true_cost),
             "power_error": {name: round(error, 9) for name, error in self._power_error.items()},

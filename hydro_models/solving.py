@@ -91,7 +91,7 @@ def _result(job: Job, chosen: Choice, solution: Solution) -> Result:
     built = [] if job.built is None else model_notes(job.built)
     fields["notes"] = [*fields["notes"], *solution.notes, *chosen.notes, *built, *remarks(job.case)]
     about = {"case": job.case.name, "sense": job.case.objective, "options": chosen.options, "details": solution.details}
-    return Result(**fields, **names, **about, seconds=job.watch.seconds)
+    return Result.model_validate({**fields, **names, **about, "seconds": job.watch.seconds})
 
 
 def _checked(case: object) -> Case:

@@ -83,7 +83,7 @@ def _constraint(given: Any, options: Mapping[str, Any]) -> SideConstraint:
 
 def _configure(kind: type[P], given: Any, options: Mapping[str, Any]) -> P:
     """The plugin of that name, or the given one, with those of the options that are its own."""
-    found = installed().find(kind, given) if isinstance(given, str) else given
+    found: Any = installed().find(kind, given) if isinstance(given, str) else given
     cls: Any = found if isinstance(found, type) else type(found)
     if not issubclass(cls, kind):
         raise UsageError(f"{given!r} is not a {KINDS[kind]}. Give a name, or an object of `{kind.__name__}`")

@@ -39,8 +39,8 @@ class Powerhouse(BlockData):
     flow: pyo.Var  # by slot, of all units together
     power: pyo.Var
     counts: dict[int, range]  # by period, how many units may be in service
-    on: pyo.Var | None = None  # by slot, how many units run, where the case needs a status
-    in_service: pyo.Var | None = None  # by period and count, a binary, where there is maintenance
+    on: Block = None  # by slot, how many units run, where the case needs a status
+    in_service: Block = None  # by period and count, a binary, where there is maintenance
 
     def equip(self, name: str, heads: Heads, harmless: frozenset[Slot]) -> None:
         model = self.model()

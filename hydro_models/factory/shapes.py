@@ -17,7 +17,7 @@ class Curve:
     flow: tuple[float, ...]
     power: tuple[float, ...]
 
-    def __call__(self, flow: float | Array) -> Array:
+    def __call__(self, flow: Array) -> Array:
         return np.interp(flow, self.flow, self.power)
 
     @property

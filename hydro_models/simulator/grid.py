@@ -120,7 +120,7 @@ class Grid:
         lower = np.append(np.repeat([source.least for source in self._sources], levels), np.zeros(2 * balances))
         upper = np.append(np.repeat([source.most for source in self._sources], levels), np.full(2 * balances, np.inf))
         highs = highspy.Highs()
-        highs.silent()  # type: ignore[no-untyped-call]
+        highs.silent()
         highs.addVars(len(lower), lower, upper)
         count = rows.shape[0]
         highs.addRows(count, np.zeros(count), np.full(count, np.inf), rows.nnz, rows.indptr, rows.indices, rows.data)

@@ -43,12 +43,12 @@ def replay_machines(case: Case, schedule: Schedule, whole_units: bool) -> float:
 
 
 def pump_starts(plant: Plant, operation: Operation) -> Array:
-    return np.maximum(np.diff(_pumping(plant.pump, operation).astype(float), prepend=plant.initially_pumping), 0)
+    return np.maximum(np.diff(_pumping(plant.pump, operation), prepend=plant.initially_pumping), 0)
 
 
 def _pumping(pump: Pump | None, operation: Operation) -> Array:
-    """By period, whether a pump runs at one of its points."""
-    return (operation.pumped > (pump.flow[0] / 2 if pump and pump.flow else np.inf)).any(axis=1)
+    """By period, 1 where a pump runs at one of its points."""
+    return np.where(operation.pumped.max(axis=1) > (pump.flow[0] / 2 if pump and pump.flow else np.inf), 1.0, 0.0)
 
 
 def _replay_maintenance(case: Case, schedule: Schedule) -> tuple[dict[str, Array], float]:

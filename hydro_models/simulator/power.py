@@ -83,5 +83,5 @@ def _head(case: Case, plant: Plant, volume: Mapping[str, Array]) -> Array:
 
 def _height(level: Level, volume: Array) -> Array:
     if level.polynomial:
-        return np.polyval(level.polynomial[::-1], volume)
+        return np.polyval(level.polynomial[::-1], volume).astype(float)
     return np.interp(volume, level.volume or (), level.height or ())

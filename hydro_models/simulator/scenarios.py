@@ -36,7 +36,9 @@ def _check_same_past(case: Case, first: Run, second: Run) -> None:
         raise ScheduleError("maintenance starts at other times than in the scenario before")
     together = zip(case.uncertainty, first.scenario.path, second.scenario.path, strict=True)
     periods = sum(stage.periods for stage, _, _ in takewhile(lambda item: item[1] == item[2], together))
-    if periods and not np.allclose(*(_decisions(run.schedule, periods) for run in (first, second)), 1e-6, 1e-6):
+    if periods and not np.allclose(
+        _decisions(first.schedule, periods), _decisions(second.schedule, periods), atol=1e-6
+    ):
         raise ScheduleError(f"the decisions of periods 1 to {periods} depend on an outcome that is not yet known")
 
 

@@ -77,7 +77,7 @@ class _Instance:
             raise self.given.fault(f"the pairs of scenarios are more than {_MOST_OUTCOMES:,}. Use fewer", "N_inflows")
         inflows = [{f"r{j}": self.inflow(s, j) for j in self.reservoirs} for s in _up_to(len(inflow_odds))]
         prices = [self.price(s) for s in _up_to(len(price_odds))]
-        data = {
+        data: dict[str, Any] = {
             "name": self.file.stem,
             "horizon": {"periods": len(self.periods), "hours": self.given.number("delta_t")},
             "reservoirs": {
