@@ -6,6 +6,12 @@ import hydro_models as hm
 from benchmarks.measure import SHARED, agree, geometric_mean, table, timed
 from benchmarks.textbook import instances, milp
 
+_VARIANTS = {
+    "`incremental`": {},
+    "`incremental interface=appsi`": {"interface": "appsi"},
+    "`incremental textbook=true`": {"textbook": True},
+}
+
 
 def _suviana(quick: bool) -> list:
     files = sorted((SHARED / "data/hig/suviana").glob("*.dat"))
@@ -19,7 +25,7 @@ def suviana(quick: bool) -> str:
     for file in _suviana(quick):
         (best, _), spent = timed(milp.solve, instances.read(file))
         seconds["textbook MILP"].append(spent)
-        for name, options in (("`incremental`", {}), ("`incremental`, through appsi", {"interface": "appsi"})):
+        for name, options in _VARIANTS.items():
             result, spent = timed(hm.solve, hm.load(file), "incremental", "direct", options=options)
             agree(result.objective, best)
             seconds[name].append(spent)
@@ -37,10 +43,10 @@ def skellefte(quick: bool) -> str:
     hm.solve(case := hm.load(file), "incremental")
     (best, _), base = timed(milp.solve, instances.read(file))
     rows = [("textbook MILP", base, 1.0)]
-    for name, options in (("", {}), (", through appsi", {"interface": "appsi"}), (", `textbook`", {"textbook": True})):
+    for name, options in _VARIANTS.items():
         result, spent = timed(hm.solve, case, "incremental", options=options)
         agree(result.objective, best)
-        rows.append((f"`incremental`{name}", spent, base / spent))
+        rows.append((name, spent, base / spent))
     return table(["model", "seconds", "times faster"], rows)
 
 

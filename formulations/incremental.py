@@ -30,6 +30,11 @@ class Incremental(Interpolation):
 
         return along
 
+    def loosen(self, block: Block, bends: Sequence[int]) -> bool:
+        for point in bends:  # the steeper segment before it fills first anyway
+            block.entered[point + 1].domain = pyo.UnitInterval
+        return True
+
 
 @hookimpl
 def hydro_formulations() -> list[type[Formulation]]:

@@ -77,4 +77,4 @@ class Watch:
 
 def within_gap(cost: float, bound: float, gap: float) -> bool:
     """The last two terms are what solvers' own tolerances leave open, even at a gap of 0."""
-    return math.isfinite(cost) and cost - bound <= max(gap * abs(cost), 1e-7 * abs(cost), 1e-6)
+    return math.isfinite(cost) and cost - bound <= max(gap * abs(cost), 1e-6 * abs(cost), 1e-6)

@@ -22,6 +22,8 @@ from hydro_models.simulator.promise import Follows
 Along = Callable[[Sequence[float]], Expression]
 """Given a value for each point, the value at the chosen place."""
 
+_FLAT = 1e-12  # a change of slope that is only round-off
+
 
 class Interpolation(Formulation):
     head: bool = False
@@ -47,13 +49,20 @@ class Interpolation(Formulation):
             return
         curve = house.curve(2 if house.production.proportional else self.points)
         slots = house.slots if self.textbook else _without_binaries(house, curve)
+        bends = [] if self.textbook else _concave_points(curve)
         for unit in house.units(curve, slots):
             self.add_unit(unit)
+            if bends and unit.slot in house.more_power_is_harmless and self.loosen(unit, bends):
+                house.under_curve[unit.slot] = curve
 
     def add_unit(self, unit: Unit) -> None:
         along = self.place(unit, unit.curve.flow, unit.on)
         unit.flow_on_curve = pyo.Constraint(expr=unit.flow == along(unit.curve.flow))
         unit.power_on_curve = pyo.Constraint(expr=unit.power == along(unit.curve.power))
+
+    def loosen(self, block: Block, bends: Sequence[int]) -> bool:
+        """Drop the binaries at these points, where the curve bends down, if the formulation can. Say if it did."""
+        return False
 
     def place(self, block: Block, points: Sequence[float], on: Expression) -> Along:
         """Like `interpolate`, for any number of points."""
@@ -109,20 +118,24 @@ def _mix_corners(unit: Unit, surface: Surface, by_flow: list[Expression], by_hea
     )
 
 
+def _concave_points(curve: Curve) -> list[int]:
+    """The inner points at which the slope does not rise."""
+    slopes = curve.slopes
+    return (np.flatnonzero(np.diff(slopes) <= _FLAT * np.abs(slopes).max(initial=0.0)) + 1).tolist()
+
+
 def _without_binaries(house: Powerhouse, curve: Curve) -> list[Slot]:
     """Model the whole plant by straight lines wherever that is exact. Returns the slots where it is not."""
-    slopes = curve.slopes if len(curve.flow) > 1 else np.zeros(1)
-    bends = np.diff(slopes)
-    flat = 1e-12 * np.abs(slopes).max()
-    if (bends > flat).any():
+    if len(_concave_points(curve)) < len(curve.flow) - 2:
         return house.slots
+    slopes = curve.slopes if len(curve.flow) > 1 else np.zeros(1)
     lines = [(float(slopes[k]), curve.power[k] - float(slopes[k]) * curve.flow[k]) for k in range(len(slopes))]
 
     def line(k: int, t: int, level: str) -> Expression:
         slope, intercept = lines[k]
         return slope * house.flow[t, level] + (intercept * house.running(t, level) if abs(intercept) > 1e-9 else 0.0)
 
-    if (bends >= -flat).all():
+    if np.ptp(slopes) <= _FLAT * np.abs(slopes).max():
         house.power_on_line = pyo.Constraint(house.slots, rule=lambda _, *slot: house.power[slot] == line(0, *slot))
         return []
 

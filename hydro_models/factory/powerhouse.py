@@ -48,7 +48,7 @@ class Powerhouse(BlockData):
         self.production = Production(self.plant)
         self.counts = {t: range(count := self.plant.units_available(t), count + 1) for t in model.periods}
         self.more_power_is_harmless = harmless
-        self.under_curve: dict[Slot, Curve] = {}  # where power is only bounded by a concave curve
+        self.under_curve: dict[Slot, Curve] = {}  # where power may lie under the curve, to be lifted afterwards
         self.start_water: list[tuple[float, pyo.Var]] = []
         self.approximation: Approximation | None = None
 

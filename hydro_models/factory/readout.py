@@ -83,6 +83,9 @@ class Readout:
         for name, (curve, lifted) in self._under_curve.items():
             plant = schedule.plants[name]
             on_curve = plant.on * curve(plant.flow / np.maximum(plant.on, 1))
+            if plant.unit_flow is not None:
+                runs = np.arange(plant.unit_flow.shape[2]) < plant.on[..., None]
+                on_curve = (runs * curve(plant.unit_flow)).sum(axis=2)
             surplus = np.where(lifted, np.maximum(on_curve - plant.power, 0), 0)
             plant.power += surplus
             place_surplus(self.case, schedule, price, self.case.zone_of(self.case.plants[name]), surplus)
@@ -121,5 +124,5 @@ def model_notes(model: Block) -> list[str]:
     if not dropped:
         return []
     where = f"{sum(dropped.values())} of the {len(dropped) * len(model.slots)} periods of {listing(dropped)}"
-    why = "the curve is concave and more power is never worse"
-    return [f"Segment binaries were dropped in {where}: {why}. The option textbook=true keeps them"]
+    why = "since more power is never worse there"
+    return [f"Binaries were dropped where the curve is concave, in {where}, {why}. The option textbook=true keeps them"]

@@ -36,7 +36,7 @@ def test_interpolating_formulations_equal_each_other_with_and_without_needless_b
 
 
 @pytest.mark.parametrize("formulation", INTERPOLATING)
-@pytest.mark.parametrize("price", [-7, 7])
+@pytest.mark.parametrize("price", [-7, 0, 7])
 def test_power_equals_the_curve_at_every_flow(formulation, price):
     for flow in np.arange(2, 12.1, 0.625):
         case = station([price], water=flow, lake={"final_max": 0}, plant=ZIGZAG)
@@ -44,8 +44,23 @@ def test_power_equals_the_curve_at_every_flow(formulation, price):
 
 
 def test_log_needs_three_binaries_for_six_segments():
-    case = station([1], plant=ZIGZAG)
+    case = station([-1], plant=ZIGZAG)
     assert (binaries(case, "log"), binaries(case, "cc")) == (1 + 3, 1 + 6)
+
+
+def test_at_a_positive_price_incremental_has_binaries_only_where_the_curve_bends_up():
+    assert binaries(station([1], plant=ZIGZAG), "incremental") == 1 + 2
+
+
+@pytest.mark.parametrize("formulation", INTERPOLATING)
+@pytest.mark.parametrize("price", [0, 3])
+def test_several_units_share_a_flow_in_the_best_way(formulation, price):
+    flows = np.arange(2, 13)
+    powers = np.interp(flows, ZIGZAG["flow"], ZIGZAG["power"])
+    for water in (13, 16, 19, 22):
+        best = np.add.outer(powers, powers)[np.add.outer(flows, flows) == water].max()
+        case = station([price], water, {"final_max": 0}, {**ZIGZAG, "units": 2})
+        assert optimum(case, formulation) == close(price * best)
 
 
 @pytest.mark.parametrize("formulation", INTERPOLATING)
@@ -63,7 +78,7 @@ def test_a_concave_curve_keeps_binaries_only_where_power_can_do_harm(formulation
 def test_the_result_says_that_binaries_were_dropped_and_power_is_on_the_curve_even_when_worthless():
     result = hm.solve(station([0], water=7.5, lake={"final_max": 0}, plant=CONCAVE), "cc")
     assert result.schedule["power"]["plant"] == close([8])
-    assert any("binaries were dropped" in note for note in result.notes)
+    assert any("Binaries were dropped" in note for note in result.notes)
 
 
 def test_a_side_constraint_on_power_brings_the_binaries_back():
