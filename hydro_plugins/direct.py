@@ -8,6 +8,7 @@ import numpy as np
 from hydro_models.plugin import (
     WITH_BACKEND,
     Answer,
+    Array,
     Equivalent,
     Job,
     Method,
@@ -15,10 +16,12 @@ from hydro_models.plugin import (
     Settings,
     Solution,
     UsageError,
+    Watch,
     count_nodes,
     equivalent_nonzeros,
     hookimpl,
     linearise,
+    open_backend,
     polish,
     solve_matrix,
     solve_model,
@@ -69,13 +72,35 @@ def _compiles(job: Job) -> bool:
 
 def _solve_program(job: Job, solver: Settings) -> Solution:
     program = job.program
-    answer, x, duals = solve_matrix(program.matrix, solver, job.watch, job.gap)
+    start = _first_schedule(job, solver)
+    answer, x, duals = solve_matrix(program.matrix, solver, job.watch, job.gap, start)
+    if start is not None and answer.cost > program.matrix.value(start):
+        answer, x = Answer("stopped", program.matrix.value(start), answer.bound, answer.why), start
     if not answer.found:
         return _ended(answer)
     if duals is None:
         x, duals = polish(program.matrix, x, job.watch)
-    marginals = None if duals is None else program.marginals(duals)
-    return replace(_ended(answer), runs=[program.run(x)], cost=program.matrix.value(x), marginals=marginals)
+    return _found(job, answer, x, duals)
+
+
+def _first_schedule(job: Job, solver: Settings) -> Array | None:
+    """Where binaries place the head, solvers are slow to find a schedule. The relaxation's volumes settle them all."""
+    matrix, watch = job.program.matrix, job.watch
+    if job.formulation.follows not in ("surface", "nothing") or not matrix.integer.any():
+        return None
+    backend = open_backend(matrix.relaxed(), solver)
+    if not (relaxed := backend.solve(watch)).found:
+        return None
+    watch.record(bound=relaxed.bound)
+    volumes = np.concatenate(list(job.program.volume_columns.values()))
+    volumes = volumes[volumes >= 0]
+    backend.set_bounds(volumes, backend.values()[volumes], backend.values()[volumes])
+    backend.set_integer(np.flatnonzero(matrix.integer), True)
+    if not backend.solve(Watch(min(watch.remaining / 2, 1 + 2 * watch.seconds)), gap=0.01).found:
+        return None
+    x, _ = polish(matrix, backend.values(), watch)
+    watch.record(cost=matrix.value(x))
+    return x
 
 
 def _solve_model(job: Job, solver: Settings) -> Solution:
@@ -89,8 +114,7 @@ def _solve_model(job: Job, solver: Settings) -> Solution:
     x = np.array([variable.value for variable in program.variables], dtype=float)
     polished, duals = polish(program.matrix, x, job.watch)
     x = polished if linear else x  # a step along the tangents would leave the true surface
-    marginals = None if duals is None else program.marginals(duals)
-    return replace(_ended(answer), runs=[program.run(x)], cost=program.matrix.value(x), marginals=marginals)
+    return _found(job, answer, x, duals)
 
 
 def _solve_equivalent(job: Job, solver: Settings) -> Solution:
@@ -99,6 +123,13 @@ def _solve_equivalent(job: Job, solver: Settings) -> Solution:
     equivalent = Equivalent(job.program)
     answer, x, _ = solve_matrix(equivalent.matrix, solver, job.watch, job.gap)
     return replace(_ended(answer), runs=equivalent.runs(x), cost=answer.cost) if answer.found else _ended(answer)
+
+
+def _found(job: Job, answer: Answer, x: Array, duals: Array | None) -> Solution:
+    program = job.program
+    marginals = None if duals is None else program.marginals(duals)
+    bound = max(answer.bound, job.watch.bound) if answer.status == "stopped" else answer.bound
+    return Solution([program.run(x)], program.matrix.value(x), bound, limit=answer.why or None, marginals=marginals)
 
 
 def _too_large(job: Job, size: str) -> str:

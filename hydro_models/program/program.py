@@ -8,6 +8,7 @@ import numpy as np
 from hydro_models.case import HM3_PER_FLOW_HOUR, Case
 from hydro_models.case.scenarios import Scenario, scenario
 from hydro_models.case.values import Array
+from hydro_models.errors import UsageError
 from hydro_models.factory.grid import weighted_hours
 from hydro_models.factory.readout import Readout
 from hydro_models.factory.types import Block
@@ -41,11 +42,22 @@ class Program:
         }
         sales = list(model.market.sale.values()) if self.case.market and self.case.uncertainty else []
         self.price_columns = self.columns_of(sales)
+        if (self.price_columns < 0).any():
+            raise UsageError("under uncertainty a sale must not be fixed. Hold it by its bounds or a row instead")
         self._energy = np.array([weighted_hours(self.case, *slot) for slot in model.slots])
 
     def columns_of(self, variables: list[Block]) -> Indices:
-        position = {id(variable): n for n, variable in enumerate(self.variables)} if variables else {}
-        return np.array([position[id(variable)] for variable in variables], dtype=np.intp)
+        """−1 for a variable that is fixed or in no row."""
+        return np.array([self._positions.get(id(variable), -1) for variable in variables], dtype=np.intp)
+
+    @cached_property
+    def volume_columns(self) -> dict[str, Indices]:
+        """By reservoir and period; −1 where a side constraint has fixed the volume."""
+        return {name: self.columns_of(list(lake.volume.values())) for name, lake in self._model.reservoir.items()}
+
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        return {id(variable): n for n, variable in enumerate(self.variables)}
 
     @cached_property
     def labels(self) -> Labels:

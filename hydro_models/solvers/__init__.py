@@ -68,12 +68,16 @@ def solve_model(model: Block, settings: Settings, watch: Watch, gap: float) -> A
     return answer
 
 
-def solve_matrix(matrix: Matrix, settings: Settings, watch: Watch, gap: float) -> tuple[Answer, Array, Array | None]:
+def solve_matrix(
+    matrix: Matrix, settings: Settings, watch: Watch, gap: float, start: Array | None = None
+) -> tuple[Answer, Array, Array | None]:
     """Solve a matrix with any solver: the answer, the values, and the duals where it is an LP and they are at hand."""
     if settings.name not in WITH_BACKEND:
         answer = solve_model(model := model_of(matrix), settings, watch, gap)
         return answer, np.array([variable.value or 0.0 for variable in model.x.values()]), None
     backend = open_backend(matrix, settings)
+    if start is not None:
+        backend.start_from(np.arange(len(start)), start)
     if not (answer := solve_once(backend, watch, gap)).found:
         return answer, np.empty(0), None
     return answer, backend.values(), None if matrix.integer.any() else backend.duals()
