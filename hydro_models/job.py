@@ -13,6 +13,7 @@ from hydro_models.factory import build_model
 from hydro_models.factory.types import Block
 from hydro_models.program.program import Program
 from hydro_models.schedule import Marginals, Run
+from hydro_models.solvers import WITH_BACKEND
 from hydro_models.solvers.backend import Settings
 from hydro_models.watch import Watch
 
@@ -41,6 +42,16 @@ class Job:
     @property
     def built(self) -> Block | None:
         return self.__dict__.get("model")
+
+
+def matrix_refusal(job: Job) -> str | None:
+    """What every method refuses that cuts up the program and solves its parts again and again."""
+    if not job.formulation.linear:
+        alone = "" if job.case.uncertainty else ", or the method direct"
+        return f"'{job.formulation.label}' is nonlinear, so it has no matrix. Use the formulation mccormick{alone}"
+    if job.solver.name not in WITH_BACKEND:
+        return f"'{job.solver.name}' cannot hold a matrix between solves. Use {' or '.join(WITH_BACKEND)}"
+    return None
 
 
 @dataclass

@@ -11,17 +11,19 @@ from hydro_models.factory.head import Fidelity
 from hydro_models.factory.powerhouse import DEFAULT_POINTS, Powerhouse, Unit
 from hydro_models.factory.shapes import Curve, Surface, extremes
 from hydro_models.factory.types import Block, Expression
-from hydro_models.job import Job, Solution
+from hydro_models.job import Job, Solution, matrix_refusal
 from hydro_models.program.compiler import NotLinearError, linearise
-from hydro_models.program.equivalent import Equivalent, equivalent_nonzeros
+from hydro_models.program.cuts import safe_rows
+from hydro_models.program.equivalent import Equivalent, too_large
 from hydro_models.program.polish import polish
 from hydro_models.program.program import Program
 from hydro_models.schedule import Operation, Run, Schedule
 from hydro_models.simulator.promise import Follows
 from hydro_models.solvers import WITH_BACKEND, open_backend, solve_matrix, solve_model
 from hydro_models.solvers.backend import Answer, Backend, Settings
-from hydro_models.solvers.matrix import Indices, Matrix
+from hydro_models.solvers.matrix import Indices, Mask, Matrix
 from hydro_models.watch import Watch
+from hydro_models.workers import Workers
 
 __all__ = [
     "DEFAULT_POINTS",
@@ -41,6 +43,7 @@ __all__ = [
     "Indices",
     "Interpolation",
     "Job",
+    "Mask",
     "Matrix",
     "Method",
     "NotLinearError",
@@ -58,15 +61,18 @@ __all__ = [
     "Unit",
     "UsageError",
     "Watch",
+    "Workers",
     "count_nodes",
-    "equivalent_nonzeros",
     "extremes",
     "hookimpl",
     "linearise",
+    "matrix_refusal",
     "open_backend",
     "paths",
     "polish",
+    "safe_rows",
     "scenario",
     "solve_matrix",
     "solve_model",
+    "too_large",
 ]

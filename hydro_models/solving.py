@@ -64,14 +64,14 @@ def solve(
     `progress` is called with each step of the history.
     """
     _check_numbers(gap, time_limit, workers, seed)
-    chosen = choose(_checked(case), formulation, method, constraints, options)
+    chosen = choose(_checked(case), formulation, method, constraints, options, solver=solver)
     settings = Settings(choose_solver(solver, chosen.formulation.linear), seed, options=chosen.solver_options)
     watch = Watch(time_limit, 1 if case.objective == "cost" else -1, progress)
     job = Job(case, chosen.formulation, chosen.constraints, settings, float(gap), workers, seed or 0, watch)
-    if refusal := chosen.method.refusal(job):
-        raise UsageError(f"the method '{chosen.method.label}' cannot take this: {refusal}")
     with watch.catching_ctrl_c():
         try:
+            if refusal := chosen.method.refusal(job):
+                raise UsageError(f"the method '{chosen.method.label}' cannot take this: {refusal}")
             solution = chosen.method.solve(job)
         except InfeasibleRowError as error:
             solution = Solution(infeasible=True, notes=[str(error)])

@@ -20,9 +20,26 @@ class Watch:
     def __init__(self, time_limit: float | None = None, sign: int = 1, progress: Progress | None = None) -> None:
         self._start, self._time_limit = time.perf_counter(), math.inf if time_limit is None else time_limit
         self._sign, self._progress = sign, progress
-        self.interrupted = False
+        self._stop = threading.Event()
         self.cost, self.bound = math.inf, -math.inf
         self.history: list[Step] = []
+
+    def __reduce__(self) -> tuple[type["Watch"], tuple[float]]:
+        """A worker elsewhere gets the time that is left."""
+        return Watch, (self.remaining,)
+
+    def within(self, seconds: float) -> "Watch":
+        """A watch for part of the run, with a history of its own. It ends no later than this one."""
+        part = Watch(min(seconds, self.remaining))
+        part._stop = self._stop
+        return part
+
+    @property
+    def interrupted(self) -> bool:
+        return self._stop.is_set()
+
+    def interrupt(self) -> None:
+        self._stop.set()
 
     @property
     def seconds(self) -> float:
@@ -65,7 +82,7 @@ class Watch:
             return
 
         def interrupt(*_: object) -> None:
-            self.interrupted = True
+            self.interrupt()
             signal.signal(signal.SIGINT, usual)
 
         signal.signal(signal.SIGINT, interrupt)

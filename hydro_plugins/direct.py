@@ -15,20 +15,14 @@ from hydro_models.plugin import (
     NotLinearError,
     Settings,
     Solution,
-    UsageError,
-    Watch,
-    count_nodes,
-    equivalent_nonzeros,
     hookimpl,
     linearise,
     open_backend,
     polish,
     solve_matrix,
     solve_model,
+    too_large,
 )
-
-MOST_NODES = 200_000
-MOST_NONZEROS = 20_000_000
 
 
 class Direct(Method):
@@ -46,12 +40,9 @@ class Direct(Method):
             return "a nonlinear model cannot be solved under uncertainty. Use the formulation mccormick"
         if self.interface == "appsi":
             return "the deterministic equivalent is a matrix. Leave out the option `interface`"
-        nodes = sum(count_nodes(job.case))
-        return (
-            _too_large(job, f"{nodes:.3g} nodes" if nodes < 1e300 else "countless nodes")
-            if nodes > MOST_NODES
-            else None
-        )
+        if why := too_large(job.case) or too_large(job.case, job.program):
+            return f"{why}. Use the method {'benders' if len(job.case.uncertainty) == 1 else 'sddp'}"
+        return None
 
     def solve(self, job: Job) -> Solution:
         threads = job.workers if isinstance(job.workers, int) and job.workers > 1 else None
@@ -89,14 +80,14 @@ def _first_schedule(job: Job, solver: Settings) -> Array | None:
     if job.formulation.follows not in ("surface", "nothing") or not matrix.integer.any():
         return None
     backend = open_backend(matrix.relaxed(), solver)
-    if not (relaxed := backend.solve(watch)).found:
+    if not (relaxed := backend.solve(watch, record=True)).found:
         return None
     watch.record(bound=relaxed.bound)
     volumes = np.concatenate(list(job.program.volume_columns.values()))
     volumes = volumes[volumes >= 0]
     backend.set_bounds(volumes, backend.values()[volumes], backend.values()[volumes])
     backend.set_integer(np.flatnonzero(matrix.integer), True)
-    if not backend.solve(Watch(min(watch.remaining / 2, 1 + 2 * watch.seconds)), gap=0.01).found:
+    if not backend.solve(watch.within(min(watch.remaining / 2, 1 + 2 * watch.seconds)), gap=0.01).found:
         return None
     x, _ = polish(matrix, backend.values(), watch)
     watch.record(cost=matrix.value(x))
@@ -118,8 +109,6 @@ def _solve_model(job: Job, solver: Settings) -> Solution:
 
 
 def _solve_equivalent(job: Job, solver: Settings) -> Solution:
-    if (nonzeros := equivalent_nonzeros(job.program)) > MOST_NONZEROS:
-        raise UsageError(f"the method 'direct' cannot take this: {_too_large(job, f'{nonzeros:,} nonzeros')}")
     equivalent = Equivalent(job.program)
     answer, x, _ = solve_matrix(equivalent.matrix, solver, job.watch, job.gap)
     return replace(_ended(answer), runs=equivalent.runs(x), cost=answer.cost) if answer.found else _ended(answer)
@@ -130,11 +119,6 @@ def _found(job: Job, answer: Answer, x: Array, duals: Array | None) -> Solution:
     marginals = None if duals is None else program.marginals(duals)
     bound = max(answer.bound, job.watch.bound) if answer.status == "stopped" else answer.bound
     return Solution([program.run(x)], program.matrix.value(x), bound, limit=answer.why or None, marginals=marginals)
-
-
-def _too_large(job: Job, size: str) -> str:
-    method = "benders" if len(job.case.uncertainty) == 1 else "sddp"
-    return f"its deterministic equivalent would have {size}, which is too many. Use the method {method}"
 
 
 def _ended(answer: Answer) -> Solution:

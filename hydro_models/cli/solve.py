@@ -1,11 +1,13 @@
 """`hydro solve`."""
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from hydro_models.cli.arguments import AsJson, CaseFile, ConstraintNames, FormulationName, Options, parse_options
+from hydro_models.errors import UsageError
 
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
 
@@ -18,6 +20,7 @@ def solve(
     gap: Annotated[float, typer.Option(help="The relative gap at which a schedule is optimal.")] = 1e-4,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Then return the best so far.")] = None,
     workers: Annotated[int, typer.Option(metavar="N", help="How many cores to use.")] = 1,
+    mpi: Annotated[bool, typer.Option("--mpi", help="Under mpiexec: the other ranks are the workers.")] = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For the method and the solver.")] = None,
     option: Options = None,
     constraint: ConstraintNames = None,
@@ -34,10 +37,12 @@ def solve(
     from hydro_models.output.folder import save_result
     from hydro_models.output.summary import verdict
 
-    case, options = hm.load(file), parse_options(option)
-    if out:
-        check_writable(out / "result.json")
-    with quiet_stdout(), live_progress() as progress:
+    with _ranks(workers) if mpi else nullcontext(workers) as pool, quiet_stdout(), live_progress() as progress:
+        if pool is None:
+            return  # this rank was a worker
+        case, options = hm.load(file), parse_options(option)
+        if out:
+            check_writable(out / "result.json")
         result = hm.solve(
             case if case.name else case.model_copy(update={"name": file.stem}),
             formulation,
@@ -45,7 +50,7 @@ def solve(
             solver=solver,
             gap=gap,
             time_limit=time_limit,
-            workers=workers,
+            workers=pool,
             seed=seed,
             options=options,
             constraints=constraint or (),
@@ -61,3 +66,14 @@ def solve(
         lines = [f"{file}: {verdict(result)}", *(f"note: {note}" for note in result.notes)]
         typer.echo("\n".join(lines), err=True)
     raise typer.Exit(EXIT_STATUS[result.status])
+
+
+def _ranks(workers: int) -> AbstractContextManager[Any]:
+    if workers != 1:
+        raise UsageError("with --mpi, mpiexec sets the number of workers. Leave out --workers")
+    try:
+        from mpi4py.futures import MPICommExecutor
+
+        return MPICommExecutor()
+    except (ImportError, RuntimeError):
+        raise UsageError("--mpi needs mpi4py and an MPI library. Run: pip install mpi4py mpich") from None

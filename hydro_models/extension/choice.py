@@ -52,6 +52,7 @@ def choose(
     constraints: Any,
     options: Mapping[str, Any] | None,
     with_method: bool = True,
+    solver: str | None = None,
 ) -> Choice:
     own, for_solver = _sorted_options(options)
     notes = []
@@ -59,12 +60,12 @@ def choose(
         formulation, why = default_formulation(case)
         notes.append(f"Chose the formulation {formulation}: {why}")
     formulation = _configure(Formulation, formulation, own)
-    if method is None and with_method:
-        method, why = default_method(case, formulation)
-        notes.append(f"Chose the method {method}: {why}")
-    method = _configure(Method, method, own) if with_method else Method()
     several = constraints if isinstance(constraints, list | tuple) else [constraints]
     constraints = [_constraint(given, own) for given in several]
+    if method is None and with_method:
+        method, why = default_method(case, formulation, solver)
+        notes.append(f"Chose the method {method}: {why}")
+    method = _configure(Method, method, own) if with_method else Method()
     _refuse_unknown(own, [formulation, *([method] if with_method else []), *constraints])
     if for_solver and not with_method:
         raise UsageError(

@@ -6,6 +6,8 @@ from hydro_models.extension.kinds import Formulation
 
 def default_formulation(case: Case) -> tuple[str, str]:
     plants = case.plants.values()
+    if case.maintenance and any(plant.flow for plant in plants) and sum(plant.units for plant in plants) > 8:
+        return "sgmsp", "maintenance is planned for many units"
     if any(plant.flow or plant.efficiency for plant in plants):
         return "incremental", "it follows the plants' curves"
     if any(plant.uses_head for plant in plants):
@@ -13,5 +15,10 @@ def default_formulation(case: Case) -> tuple[str, str]:
     return "constant", "every productivity is constant, so it is exact"
 
 
-def default_method(case: Case, formulation: Formulation) -> tuple[str, str]:
+def default_method(case: Case, formulation: Formulation, solver: str | None) -> tuple[str, str]:
+    if formulation.linear and solver in (None, "highs", "gurobi"):
+        if len(case.uncertainty) == 1 and len(case.uncertainty[0].outcomes) > 1:
+            return "benders", "the scenarios of a fan can be solved one by one"
+        if case.maintenance and formulation.follows == "envelope" and len(case.uncertainty) <= 1:
+            return "benders", "the maintenance plan can be split from the operation"
     return "direct", "the whole model fits in one solve"

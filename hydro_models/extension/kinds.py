@@ -64,7 +64,7 @@ class Method(Plugin):
     """A way to find a schedule and a bound."""
 
     def refusal(self, job: Job) -> str | None:
-        """Why it cannot take this job, and what would work. Asked before anything is built."""
+        """Why it cannot take this job, and what would work. Asked before `solve`."""
         return None
 
     def solve(self, job: Job) -> Solution:

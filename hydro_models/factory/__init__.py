@@ -11,6 +11,7 @@ from pyomo.common.gc_manager import PauseGC
 from hydro_models.case import Case
 from hydro_models.factory.grid import add_grid
 from hydro_models.factory.head import Heads
+from hydro_models.factory.hints import Hints
 from hydro_models.factory.maintenance import add_maintenance
 from hydro_models.factory.powerhouse import Powerhouses  # type: ignore[attr-defined] # declared by Pyomo
 from hydro_models.factory.pumps import add_pump
@@ -31,6 +32,7 @@ def build_model(case: Case, formulation: Formulation, constraints: Sequence[Side
         model.periods = pyo.Set(initialize=case.periods)
         model.levels = pyo.Set(initialize=list(case.horizon.shares))
         model.slots = pyo.Set(initialize=[(t, level) for t in model.periods for level in model.levels], dimen=2)
+        model.hints = Hints()
 
         add_reservoirs(model)
         heads = Heads(model, linear=formulation.linear)

@@ -20,6 +20,7 @@ def add_maintenance(model: Block) -> list[Expression]:
         block = model.task[name]
         block.start = pyo.Var(task.starts(case.horizon.periods), within=pyo.Binary)
         block.starts_once = pyo.Constraint(expr=sum(block.start.values()) == 1)
+        model.hints.ordered_sets.append(list(block.start.values()))
         profit += [-task.cost[s] * start for s, start in block.start.items()]
     for plant, house in model.plant.items():
         if tasks := [(task, model.task[name].start) for name, task in case.maintenance.items() if task.plant == plant]:
@@ -47,3 +48,12 @@ def _add_outages(house: Powerhouse, tasks: list[tuple[Task, Block]]) -> None:
     def outages(_: Block, t: int) -> Expression:
         out = sum(start for starts in under_way[t] for start in starts)
         return out == sum((plant.units_available(t) - k) * house.in_service[t, k] for k in house.counts[t])
+
+    hints = house.model().hints
+    for t in periods:
+        hints.ordered_sets.append([house.in_service[t, k] for k in house.counts[t]])
+        # The paper's (42): any one task keeps a unit out. Its (43) and (44) follow from `outages`, also when relaxed.
+        if (every_unit := plant.units_available(t)) in house.counts[t]:
+            hints.valid_inequalities += [
+                sum(starts) + house.in_service[t, every_unit] <= 1 for starts in under_way[t] if starts
+            ]

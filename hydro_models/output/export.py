@@ -7,12 +7,11 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 
-from hydro_models.case.scenarios import count_nodes
 from hydro_models.errors import UsageError
 from hydro_models.factory.types import Block
 from hydro_models.files.text import check_writable, write_files
 from hydro_models.job import Job
-from hydro_models.program.equivalent import Equivalent, equivalent_nonzeros
+from hydro_models.program.equivalent import Equivalent, too_large
 from hydro_models.solvers.whole import model_of
 
 _MOST_NONZEROS = 5_000_000
@@ -34,8 +33,8 @@ def export(job: Job, file: Path) -> None:
 
 
 def _equivalent(job: Job) -> Block:
-    if sum(count_nodes(job.case)) > _MOST_NONZEROS or equivalent_nonzeros(job.program) > _MOST_NONZEROS:
-        raise UsageError(f"the deterministic equivalent has more than {_MOST_NONZEROS:,} nonzeros. Use fewer outcomes")
+    if why := too_large(job.case) or too_large(job.case, job.program, _MOST_NONZEROS):
+        raise UsageError(f"the case cannot be exported: {why}. Use fewer outcomes")
     model = model_of(Equivalent(job.program).matrix)
     if job.case.objective == "profit":
         model.objective.expr, model.objective.sense = -model.objective.expr, pyo.maximize

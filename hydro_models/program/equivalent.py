@@ -5,16 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from hydro_models.case import Case
 from hydro_models.case.scenarios import count_nodes, paths, scenario
 from hydro_models.case.values import Array
 from hydro_models.program.program import Program
 from hydro_models.schedule import Run
 from hydro_models.solvers.matrix import Indices, Matrix
 
+MOST_NODES = 200_000
+MOST_NONZEROS = 20_000_000
 
-def equivalent_nonzeros(program: Program) -> int:
-    """Its size, without building it."""
-    copies = [1, *(count_nodes(program.case) or [1])]
+
+def too_large(case: Case, program: Program | None = None, most_nonzeros: int = MOST_NONZEROS) -> str | None:
+    """Why the equivalent should not be built. Without the program, only the size of the tree is judged."""
+    copies = [1, *(count_nodes(case) or [1])]
+    if sum(copies) > MOST_NODES:
+        return f"its scenario tree has about 10^{len(str(sum(copies))) - 1} nodes, which is too many"
+    if program and (nonzeros := _nonzeros(program, copies)) > most_nonzeros:
+        return f"its deterministic equivalent would have {nonzeros:,} nonzeros, which is too many"
+    return None
+
+
+def _nonzeros(program: Program, copies: list[int]) -> int:
     by_stage = np.bincount(program.row_stage(program.column_stage), np.diff(program.matrix.rows.indptr), len(copies))
     return sum(int(nonzeros) * count for nonzeros, count in zip(by_stage, copies, strict=True))
 
@@ -49,7 +61,11 @@ class Equivalent:
             costs.append(one.probability * data.cost[columns[s]])
             row_lower.append(data.row_lower[rows[s]])
             row_upper.append(data.row_upper[rows[s]])
-            indices.append(self._positions(node, blocks[s].indices))
+            indices.append(self.positions(node, blocks[s].indices))
+        self.nodes = nodes
+        self.node_of: Indices = np.repeat(
+            np.arange(len(nodes)), [len(columns[len(node)]) for node in nodes]
+        )  # by column
         origin = np.concatenate([columns[len(node)] for node in nodes])
         lengths = np.concatenate([[0], *(np.diff(blocks[len(node)].indptr) for node in nodes)])
         entries = (
@@ -68,7 +84,7 @@ class Equivalent:
             offset=base.offset,
         )
 
-    def _positions(self, node: tuple[int, ...], columns: Indices) -> Indices:
+    def positions(self, node: tuple[int, ...], columns: Indices) -> Indices:
         """Where the program's columns lie, as seen from a node: its own and those of its ancestors."""
         starts = np.array([self._starts[node[:s]] for s in range(len(node) + 1)])
         return starts[self._stage[columns]] + self._within[columns]
@@ -76,4 +92,4 @@ class Equivalent:
     def runs(self, x: Array) -> Iterator[Run]:
         every_column = np.arange(len(self._stage))
         for path in self._paths:
-            yield self.program.run(x[self._positions(path, every_column)], scenario(self.program.case, path))
+            yield self.program.run(x[self.positions(path, every_column)], scenario(self.program.case, path))

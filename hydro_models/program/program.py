@@ -4,6 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
 
 from hydro_models.case import HM3_PER_FLOW_HOUR, Case
 from hydro_models.case.scenarios import Scenario, scenario
@@ -54,6 +57,28 @@ class Program:
     def volume_columns(self) -> dict[str, Indices]:
         """By reservoir and period; −1 where a side constraint has fixed the volume."""
         return {name: self.columns_of(list(lake.volume.values())) for name, lake in self._model.reservoir.items()}
+
+    @property
+    def ordered_sets(self) -> list[Indices]:
+        """Binaries of which exactly one is 1, each set in its natural order."""
+        found = (self.columns_of(members) for members in self._model.hints.ordered_sets)
+        return [columns for columns in found if len(columns) > 1 and (columns >= 0).all()]
+
+    @property
+    def valid_inequalities(self) -> tuple[sparse.csr_array, Array, Array]:
+        """Rows with their limits, which every solution keeps anyway."""
+        given = self._model.hints.valid_inequalities
+        rows, limits = sparse.lil_array((len(given), len(self.variables))), np.zeros((2, len(given)))
+        for n, inequality in enumerate(given):
+            (row := pyo.Constraint(expr=inequality)).construct()
+            terms = generate_standard_repn(row.body)
+            if terms.is_linear() and ((columns := self.columns_of(terms.linear_vars)) >= 0).all():
+                rows[n, columns] = terms.linear_coefs
+                limits[:, n] = (
+                    np.array([-np.inf if row.lb is None else row.lb, np.inf if row.ub is None else row.ub])
+                    - terms.constant
+                )
+        return rows.tocsr(), limits[0], limits[1]
 
     @cached_property
     def _positions(self) -> dict[int, int]:

@@ -18,6 +18,7 @@ class Settings:
     seed: int | None = None
     threads: int | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    warm: bool = False  # whether it is an LP that will be solved many times, from a basis near the end
 
 
 @dataclass(frozen=True)

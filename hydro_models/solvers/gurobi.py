@@ -1,9 +1,9 @@
 """Gurobi, through gurobipy."""
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, Self
 
 import gurobipy
@@ -32,9 +32,14 @@ def explained() -> Iterator[None]:
         raise SolveError(f"Gurobi failed: {error}. Check its licence, or use another solver") from None
 
 
-@cache
+_of_thread = threading.local()
+
+
 def _quiet_environment() -> Any:
-    return gurobipy.Env(params={"OutputFlag": 0})
+    """Threads must not share one."""
+    if not hasattr(_of_thread, "environment"):
+        _of_thread.environment = gurobipy.Env(params={"OutputFlag": 0})
+    return _of_thread.environment
 
 
 class GurobiModel:
@@ -74,7 +79,7 @@ class GurobiModel:
                 model.Params.DualReductions = 0
                 model.optimize(callback if watch else None)
         if watch and model.Status == GRB.INTERRUPTED:
-            watch.interrupted = True  # Gurobi catches Ctrl-C itself
+            watch.interrupt()  # Gurobi catches Ctrl-C itself
         return self._answer()
 
     def _answer(self) -> Answer:
@@ -114,6 +119,8 @@ class Gurobi(GurobiModel):
         model.ObjCon = matrix.offset
         backend = cls(model, x.tolist(), settings)
         backend.add_rows(matrix.rows, matrix.row_lower, matrix.row_upper)
+        for members in matrix.ordered_sets:
+            model.addSOS(GRB.SOS_TYPE1, x[members].tolist(), list(range(1, len(members) + 1)))
         return backend
 
     def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None:

@@ -35,6 +35,8 @@ class Highs:
         self._has_integers, self._timed = bool(self._integer.any()), False
         self._solution: Any = None
         ours = {"output_flag": False, "random_seed": settings.seed, "threads": settings.threads}
+        if settings.warm:  # Devex: the exact weights of steepest edge cost more to set up than a few pivots save
+            ours["simplex_dual_edge_weight_strategy"] = 1
         for key, value in {**{key: value for key, value in ours.items() if value is not None}, **self._options}.items():
             text = str(value).lower() if isinstance(value, bool) else str(value)
             if highs.setOptionValue(key, text) != highspy.HighsStatus.kOk:
@@ -74,7 +76,7 @@ class Highs:
             seconds = min(watch.remaining if watch else math.inf, float(self._options.get("time_limit", math.inf)))
             highs.setOptionValue("time_limit", spent + seconds)
             self._timed = watch is not None
-        if watch is None:
+        if watch is None or not (self._has_integers or record):  # a small LP is done before anyone could tell
             highs.run()
         else:
             with self._watched(watch, record):

@@ -25,6 +25,7 @@ class Matrix:
     row_lower: Array
     row_upper: Array
     offset: float = 0.0
+    ordered_sets: tuple[Indices, ...] = ()  # binaries that the rows make add up to 1; a hint for branching
 
     def part(self, rows: Indices, columns: Indices) -> "Matrix":
         """These rows and columns alone, with no offset."""
@@ -32,7 +33,14 @@ class Matrix:
         return Matrix(*by_column, self.rows[rows][:, columns], self.row_lower[rows], self.row_upper[rows])
 
     def relaxed(self) -> Self:
-        return replace(self, integer=np.zeros_like(self.integer))
+        return replace(self, integer=np.zeros_like(self.integer), ordered_sets=())
+
+    def elastic(self) -> Self:
+        """The LP that breaks its rows as little as it can. Its cost is 0 exactly where the relaxation is feasible."""
+        count = 2 * len(self.row_lower)
+        unit = sparse.eye_array(len(self.row_lower))
+        free = replace(self.relaxed(), cost=np.zeros_like(self.cost), offset=0.0)
+        return free.with_columns(np.ones(count), np.zeros(count), np.full(count, np.inf), sparse.hstack([unit, -unit]))
 
     def with_integers_at(self, x: Array) -> Self:
         lower, upper = (np.where(self.integer, np.rint(x), limit) for limit in (self.lower, self.upper))

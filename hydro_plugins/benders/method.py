@@ -1,0 +1,87 @@
+"""The method `benders`."""
+
+import math
+
+from hydro_models.plugin import (
+    Array,
+    Equivalent,
+    Job,
+    Solution,
+    Workers,
+    matrix_refusal,
+    solve_matrix,
+    too_large,
+)
+from hydro_plugins.benders.information import add_information
+from hydro_plugins.benders.options import BendersOptions
+from hydro_plugins.benders.prepare import prepared_master
+from hydro_plugins.benders.recourse import Recourse
+from hydro_plugins.benders.rounds import search_rounds
+from hydro_plugins.benders.search import Search, relaxed_phase
+from hydro_plugins.benders.split import Split, split
+from hydro_plugins.benders.tree import search_tree
+
+
+class Benders(BendersOptions):
+    """A master for what is decided first, or for the integers, and cuts from each scenario."""
+
+    name = "benders"
+
+    def refusal(self, job: Job) -> str | None:
+        if self.search == "tree" and self.needs_rounds:
+            return "warm_start, combinatorial_cuts and rounding_cuts belong to search=rounds. Choose that"
+        if why := matrix_refusal(job):
+            return why
+        if why := too_large(job.case) or (len(job.case.uncertainty) > 1 and too_large(job.case, job.program)):
+            return f"{why}. Use the method sddp"
+        return None
+
+    def solve(self, job: Job) -> Solution:
+        parts = split(job.program)
+        solution, _ = self._solve(job, parts)
+        if solution.limit and self.patience and not too_large(job.case, job.program):
+            solution = _finish_whole(job, solution)
+        if self.information and solution.runs is not None:
+            add_information(job, parts, solution, self._solve)
+        return solution
+
+    def _solve(self, job: Job, parts: Split) -> tuple[Solution, Array]:
+        """Also returns the values of the master's columns."""
+        has_integers = parts.master.integer.any()
+        tree = self.search == "tree" or (
+            self.search == "auto" and parts.only_plan and has_integers and not self.needs_rounds
+        )
+        matrix = prepared_master(job.program, parts, self, cumulative_sets=not tree and job.solver.name != "gurobi")
+        with Workers(job.workers, Recourse, parts.shapes, parts.blocks, job.solver) as workers:
+            search = Search(parts, matrix, self._groups(len(parts.blocks), tree), self, job, workers)
+            if self.multi_phase and has_integers:
+                relaxed_phase(search)
+            stalled = search_tree(search) if tree else search_rounds(search)
+        x, values = search.best
+        runs = parts.runs(x[: len(parts.master.cost)], values) if search.cost < math.inf else None
+        solution = Solution(
+            runs, search.cost, job.watch.bound, search.infeasible, notes=workers.notes, details=dict(search.counts)
+        )
+        if stalled and not job.watch.closed(job.gap):
+            solution.limit = "the cuts stopped helping"
+        return solution, x
+
+    def _groups(self, blocks: int, tree: bool) -> int:
+        # The tree solves its master thousands of times and wants it small. Rounds want to be few.
+        named = {"single": 1, "multiple": blocks, "auto": 2 if tree else 200}
+        return min(blocks, self.cuts if isinstance(self.cuts, int) else named[self.cuts])
+
+
+def _finish_whole(job: Job, so_far: Solution) -> Solution:
+    """With the recourse in the master no cut is needed, and the answer is exact."""
+    whole = Equivalent(job.program)
+    answer, x, _ = solve_matrix(whole.matrix, job.solver, job.watch, job.gap)
+    runs, cost = (whole.runs(x), answer.cost) if answer.cost < so_far.cost else (so_far.runs, so_far.cost)
+    notes = [
+        *so_far.notes,
+        "The cuts stopped closing the gap, so the recourse joined the master, which was solved whole",
+    ]
+    infeasible = answer.status == "infeasible" and runs is None
+    return Solution(
+        runs, cost, max(answer.bound, so_far.bound), infeasible, answer.why or None, notes=notes, details=so_far.details
+    )
