@@ -109,6 +109,15 @@ class Gurobi(GurobiModel):
     def __init__(self, model: Any, variables: list[Any], settings: Settings) -> None:
         super().__init__(model, variables, settings)
         self._sides: list[list[tuple[str, Any]]] = []
+        self._sets: tuple[Indices, ...] = ()
+
+    def _declare_sets(self) -> None:
+        """Only while its members are integer, since an SOS would keep a relaxation from being an LP."""
+        self._model.update()
+        self._model.remove(self._model.getSOSs())
+        for members in ([self._variables[column] for column in columns] for columns in self._sets):
+            if all(member.VType != GRB.CONTINUOUS for member in members):
+                self._model.addSOS(GRB.SOS_TYPE1, members, list(range(1, len(members) + 1)))
 
     @classmethod
     def holding(cls, matrix: Matrix, settings: Settings) -> Self:
@@ -119,8 +128,8 @@ class Gurobi(GurobiModel):
         model.ObjCon = matrix.offset
         backend = cls(model, x.tolist(), settings)
         backend.add_rows(matrix.rows, matrix.row_lower, matrix.row_upper)
-        for members in matrix.ordered_sets:
-            model.addSOS(GRB.SOS_TYPE1, x[members].tolist(), list(range(1, len(members) + 1)))
+        backend._sets = matrix.ordered_sets
+        backend._declare_sets()
         return backend
 
     def add_rows(self, rows: sparse.csr_array, lower: Array, upper: Array) -> None:
@@ -170,6 +179,7 @@ class Gurobi(GurobiModel):
 
     def set_integer(self, columns: Indices, integer: bool) -> None:
         self._set("VType", columns, [GRB.INTEGER if integer else GRB.CONTINUOUS] * len(columns))
+        self._declare_sets()
 
     def start_from(self, columns: Indices, values: Array) -> None:
         self._set("Start", columns, values)

@@ -12,7 +12,7 @@ class BendersOptions(Method):
     """One search tree that gathers cuts as it goes, or the paper's rounds, which each solve the master anew."""
     cuts: Literal["auto", "single", "multiple"] | Annotated[int, Field(ge=1)] = "auto"
     """One cut for all scenarios, one for each, or so many groups."""
-    valid_inequalities: bool = False
+    valid_inequalities: bool = True
     """Give the master the inequalities that the model offers."""
     warm_start: bool = False
     """In rounds: start each master from the best plan, whose cost then cuts its search off."""
