@@ -34,7 +34,7 @@ class Workers(Generic[R]):
         self._threads = [
             ThreadPoolExecutor(1) for _ in range(self.count if self.count > 1 and not self._executor else 0)
         ]
-        self._local = [_Replica(self._recipe) for _ in self._threads or [0]]
+        self._local = [_Replica(self._recipe) for _ in range(len(self._threads) or 1)]
         self._run, self._longest = uuid.uuid4().hex, 0.0
         self._news: list[Call] = []
         self._heard: dict[str, int] = {}  # by remote replica, how much of the news it has

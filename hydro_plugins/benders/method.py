@@ -32,7 +32,7 @@ class Benders(BendersOptions):
             return "warm_start, combinatorial_cuts and rounding_cuts belong to search=rounds. Choose that"
         if why := matrix_refusal(job):
             return why
-        if why := too_large(job.case) or (len(job.case.uncertainty) > 1 and too_large(job.case, job.program)):
+        if why := too_large(job.case) or (too_large(job.case, job.program) if len(job.case.uncertainty) > 1 else None):
             return f"{why}. Use the method sddp"
         return None
 
@@ -47,7 +47,7 @@ class Benders(BendersOptions):
 
     def _solve(self, job: Job, parts: Split) -> tuple[Solution, Array]:
         """Also returns the values of the master's columns."""
-        has_integers = parts.master.integer.any()
+        has_integers = bool(parts.master.integer.any())
         tree = self.search == "tree" or (
             self.search == "auto" and parts.only_plan and has_integers and not self.needs_rounds
         )

@@ -55,7 +55,9 @@ class Recourse:
                 raise SolveError(f"a subproblem is {answer.status}. Look for a variable without limits in a plugin")
             duals, values = backend.duals(), backend.values() if with_values and feasible else None
             slope, by_shift = -(self._transposed[block.shape] @ duals), duals[self._shapes[block.shape].shifted_rows]
-            found.append(Cut(number, feasible, answer.cost, answer.cost - duals @ moved, slope, by_shift, values))
+            found.append(
+                Cut(number, feasible, answer.cost, answer.cost - float(duals @ moved), slope, by_shift, values)
+            )
         return found
 
     def solve_whole(

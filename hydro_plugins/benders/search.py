@@ -84,9 +84,8 @@ class Search:
                 self._pool.add(replace(cut, slope=slope))
             else:  # scaled so that the solver's tolerance cannot hide it
                 scale = max(min(cut.value, 1.0), 1e-3 * np.abs(slope).max(initial=0.0), 1e-9)
-                self.master.require(
-                    -slope / scale, (cut.constant + cut.by_shift @ self.split.blocks[cut.block].shift) / scale
-                )
+                least = cut.constant + float(cut.by_shift @ self.split.blocks[cut.block].shift)
+                self.master.require(-slope / scale, least / scale)
         return cuts if len(cuts) == len(blocks) and all(cut.feasible for cut in cuts) else None
 
     def sample(self, turn: int) -> list[int]:

@@ -63,7 +63,7 @@ def split(program: Program) -> Split:
     if not (integer & ~first).any():
         stay, shared_stages = False, counts.count(1) if several else 0
     else:
-        stay, shared_stages = several and is_binary(program.matrix)[first].all(), 0
+        stay, shared_stages = several and bool(is_binary(program.matrix)[first].all()), 0
     if len(counts) <= 1 and (stay or not (integer & ~first).any()):
         return split_fan(program, [scenario(program.case, path) for path in paths(program.case)])
     return _split_tree(program, shared_stages, move_integers=not stay)

@@ -32,7 +32,7 @@ def equals_direct(data, formulation, solver="highs", **options):
 
 
 def maintenance_fan(seed):
-    """A wet scenario overflows unless enough units are in service. With an even seed all scenarios share their duals."""
+    """A wet scenario overflows unless enough units are in service. With an even seed, duals are shared."""
     data = stochastic_valley(seed, stages=(6,), maintenance=True)
     data["reservoirs"]["upper"] |= {"spill_max": 0, "max": data["reservoirs"]["upper"]["initial"] + 9 * HOUR}
     for outcome in data["uncertainty"][0]["outcomes"] if seed % 2 == 0 else ():
