@@ -8,6 +8,8 @@ from hydro_models.errors import CaseError, CaseWarning, HydroError, PluginWarnin
 if TYPE_CHECKING:
     from hydro_models.case import Case
     from hydro_models.files import load, save
+    from hydro_models.policy import Policy
+    from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
     from hydro_models.solving import build, solve
 
@@ -17,18 +19,29 @@ __all__ = [
     "CaseWarning",
     "HydroError",
     "PluginWarning",
+    "Policy",
     "Result",
     "ScheduleError",
     "SolveError",
     "UsageError",
     "build",
+    "lattice",
     "load",
     "save",
     "solve",
 ]
 
 # Imported when first used, so that `hydro --help` need not wait for Pyomo.
-_HOMES = {"Case": "case", "load": "files", "save": "files", "Result": "result", "build": "solving", "solve": "solving"}
+_HOMES = {
+    "Case": "case",
+    "load": "files",
+    "save": "files",
+    "Result": "result",
+    "Policy": "policy",
+    "lattice": "policy.lattice",
+    "build": "solving",
+    "solve": "solving",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,12 +8,13 @@ import numpy as np
 
 from hydro_models.case import Case
 from hydro_models.case.values import Array
-from hydro_models.result import ScenarioResult, Table
+from hydro_models.result import Percentiles, ScenarioResult, Table
 from hydro_models.schedule import Marginals, Run, Schedule
 from hydro_models.simulator.replay import Replay
 from hydro_models.simulator.water import period_mean
 
 Arrays = dict[str, dict[str, Array]]  # by kind and name
+_LEVELS = [5, 25, 50, 75, 95]
 
 
 class Accounts:
@@ -21,18 +22,23 @@ class Accounts:
 
     def __init__(self, case: Case, replays: Iterable[tuple[Run, Replay]]) -> None:
         self._case, self._sign = case, 1 if case.objective == "cost" else -1
-        self.cost = self.true_cost = self.turnover = self._short = self._unplaced = 0.0
+        self.turnover = self._short = self._unplaced = 0.0
+        self._costs: list[tuple[float, float]] = []
+        self._volumes: list[Array] = []
         self._power_error = dict.fromkeys(case.plants, 0.0)
         self._scenarios: list[ScenarioResult] = []
         self._mean: Arrays = {}
         for run, replay in replays:
             self._add(run, replay)
             self._last = run.schedule, replay
+        self.odds = np.array([one.probability for one in self._scenarios])
+        self.paths = [tuple(outcome - 1 for outcome in one.outcomes) for one in self._scenarios]
+        self.costs, self.true_costs = np.array(self._costs).T
 
     def _add(self, run: Run, replay: Replay) -> None:
         weight = run.scenario.probability
-        self.cost += weight * replay.cost
-        self.true_cost += weight * replay.true_cost
+        self._costs.append((replay.cost, replay.true_cost))
+        self._volumes.append(np.array([run.schedule.volume[name] for name in self._case.reservoirs]))
         self.turnover += weight * replay.turnover
         self._short += weight * replay.dispatch.short
         self._unplaced += weight * replay.dispatch.unplaced
@@ -70,16 +76,27 @@ class Accounts:
             ]
         return []
 
+    def _percentiles(self) -> Percentiles:
+        def of(values: Array) -> Array:
+            return np.percentile(values, _LEVELS, axis=0, weights=self.odds, method="inverted_cdf").round(10) + 0.0
+
+        volumes = of(np.array(self._volumes))
+        return Percentiles(
+            levels=_LEVELS,
+            objective=of(self._sign * self.costs).tolist(),
+            simulated=of(self._sign * self.true_costs).tolist() if np.isfinite(self.true_costs).all() else None,
+            volume={name: volumes[:, n].tolist() for n, name in enumerate(self._case.reservoirs)},
+        )
+
     def fields(self, marginals: Marginals | None) -> dict[str, Any]:
         case, (schedule, replay) = self._case, self._last
         fields: dict[str, Any] = {
-            "objective": self.shown(self.cost),
-            "simulated": self.shown(self.true_cost),
             "power_error": {name: round(error, 9) for name, error in self._power_error.items()},
             "maintenance": schedule.maintenance or None,
         }
         if case.uncertainty:
-            return {**fields, "scenarios": self._scenarios, "mean_schedule": _tables(self._mean)}
+            fields |= {"scenarios": self._scenarios, "mean": self.shown(float(self.odds @ self.costs))}
+            return {**fields, "mean_schedule": _tables(self._mean), "percentiles": self._percentiles()}
 
         by_slot = _by_slot(schedule)
         by_slot["true_power"] = {

@@ -3,17 +3,26 @@
 import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from hydro_models.case import Case
+from hydro_models.errors import ScheduleError
 from hydro_models.extension.kinds import Formulation, SideConstraint
 from hydro_models.factory import build_model
 from hydro_models.factory.types import Block
+from hydro_models.policy import Policy
+from hydro_models.program.equivalent import Equivalent
 from hydro_models.program.program import Program
+from hydro_models.result import Approximation
+from hydro_models.risk import Risk
+from hydro_models.sample import Sample
 from hydro_models.schedule import Marginals, Run
-from hydro_models.solvers import WITH_BACKEND
+from hydro_models.simulator.promise import Promise
+from hydro_models.simulator.replay import Simulator
+from hydro_models.solvers import WITH_BACKEND, solve_matrix
 from hydro_models.solvers.backend import Settings
 from hydro_models.watch import Watch
 
@@ -43,6 +52,22 @@ class Job:
     def built(self) -> Block | None:
         return self.__dict__.get("model")
 
+    @property
+    def approximations(self) -> dict[str, Approximation]:
+        houses = {} if self.built is None else self.built.plant
+        return {name: house.approximation for name, house in houses.items() if house.approximation}
+
+    @property
+    def promise(self) -> Promise:
+        return Promise(self.formulation.follows, {name: one.error for name, one in self.approximations.items()})
+
+    def seconds_to_check(self, run: Run) -> float:
+        """How long the simulator takes for one scenario. A method with thousands should leave it the time."""
+        simulator, start = Simulator(self.case, self.promise), self.watch.seconds
+        with suppress(ScheduleError):
+            simulator.replay(run.schedule, run.scenario)
+        return 1.5 * (self.watch.seconds - start)  # reading the schedule and keeping the accounts add to it
+
 
 def matrix_refusal(job: Job) -> str | None:
     """What every method refuses that cuts up the program and solves its parts again and again."""
@@ -62,7 +87,18 @@ class Solution:
     cost: float = math.inf  # their expected cost, as the method reckons it
     bound: float = -math.inf  # no schedule of the model costs less
     infeasible: bool = False  # proven so
+    sample: Sample | None = None  # where the runs cover only these scenarios; `cost` is then their plain mean
+    risk: Risk = field(default_factory=Risk)  # the measure that `cost` and `bound` refer to
+    policy: Policy | None = None
     limit: str | None = None  # what stopped it early, unless that was the clock or Ctrl-C
     marginals: Marginals | None = None
     notes: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)  # further figures for the result, as plain data
+
+
+def solve_equivalent(job: Job, solver: Settings | None = None) -> Solution:
+    """The deterministic equivalent, in one solve."""
+    whole = Equivalent(job.program)
+    answer, x, _ = solve_matrix(whole.matrix, solver or job.solver, job.watch, job.gap)
+    runs = whole.runs(x) if answer.found else None
+    return Solution(runs, answer.cost, answer.bound, answer.status == "infeasible", limit=answer.why or None)

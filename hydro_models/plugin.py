@@ -1,6 +1,7 @@
 """All that the author of a formulation, a method or a side constraint needs. The built-in ones use nothing else."""
 
-from hydro_models.case.scenarios import Scenario, count_nodes, paths, scenario
+from hydro_models.case import Case
+from hydro_models.case.scenarios import Scenario, count_nodes, paths, sampled_paths, scenario
 from hydro_models.case.values import Array
 from hydro_models.errors import SolveError, UsageError
 from hydro_models.extension.hooks import hookimpl
@@ -11,18 +12,24 @@ from hydro_models.factory.head import Fidelity
 from hydro_models.factory.powerhouse import DEFAULT_POINTS, Powerhouse, Unit
 from hydro_models.factory.shapes import Curve, Surface, extremes
 from hydro_models.factory.types import Block, Expression
-from hydro_models.job import Job, Solution, matrix_refusal
+from hydro_models.job import Job, Solution, matrix_refusal, solve_equivalent
+from hydro_models.output.export import write_matrix
+from hydro_models.policy import Future, Policy, PolicyStage
+from hydro_models.program.bundle import Bundle
 from hydro_models.program.compiler import NotLinearError, linearise
 from hydro_models.program.cuts import safe_rows
+from hydro_models.program.duals import DualPool
 from hydro_models.program.equivalent import Equivalent, too_large
 from hydro_models.program.polish import polish
 from hydro_models.program.program import Program
+from hydro_models.risk import Risk
+from hydro_models.sample import Estimate, Sample
 from hydro_models.schedule import Operation, Run, Schedule
 from hydro_models.simulator.promise import Follows
 from hydro_models.solvers import WITH_BACKEND, open_backend, solve_matrix, solve_model
 from hydro_models.solvers.backend import Answer, Backend, Settings
 from hydro_models.solvers.matrix import Indices, Mask, Matrix
-from hydro_models.watch import Watch
+from hydro_models.watch import Watch, within_gap
 from hydro_models.workers import Workers
 
 __all__ = [
@@ -33,13 +40,18 @@ __all__ = [
     "Array",
     "Backend",
     "Block",
+    "Bundle",
+    "Case",
     "Curve",
+    "DualPool",
     "Envelope",
     "Equivalent",
+    "Estimate",
     "Expression",
     "Fidelity",
     "Follows",
     "Formulation",
+    "Future",
     "Indices",
     "Interpolation",
     "Job",
@@ -48,9 +60,13 @@ __all__ = [
     "Method",
     "NotLinearError",
     "Operation",
+    "Policy",
+    "PolicyStage",
     "Powerhouse",
     "Program",
+    "Risk",
     "Run",
+    "Sample",
     "Scenario",
     "Schedule",
     "Settings",
@@ -71,8 +87,12 @@ __all__ = [
     "paths",
     "polish",
     "safe_rows",
+    "sampled_paths",
     "scenario",
+    "solve_equivalent",
     "solve_matrix",
     "solve_model",
     "too_large",
+    "within_gap",
+    "write_matrix",
 ]

@@ -7,9 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
-from hydro_models.errors import UsageError
+from hydro_models.files.stored import read_stored
+from hydro_models.policy import Policy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,6 +48,16 @@ class ScenarioResult(_Record):
     simulated: float | None
 
 
+class Percentiles(_Record):
+    """Each list runs over the `levels`."""
+
+    levels: list[int]
+    objective: list[float]
+    simulated: list[float] | None
+    volume: dict[str, list[list[float]]]
+    """By reservoir, level and period."""
+
+
 class Result(_Record):
     """What was found. A value that does not exist is None."""
 
@@ -59,6 +70,10 @@ class Result(_Record):
     bound: float | None = None
     """No schedule of that model is better."""
     gap: float | None = None
+    interval: tuple[float, float] | None = None
+    """Where the objective is estimated from a sample, its 95% limits."""
+    mean: float | None = None
+    """The plain mean over the `scenarios`, which differs from the objective under risk and in a sample."""
     simulated: float | None = None
     """The objective of the same water decisions under the true power."""
     seconds: float
@@ -82,6 +97,9 @@ class Result(_Record):
     scenarios: list[ScenarioResult] | None = None
     mean_schedule: dict[str, Table] | None = None
     """With uncertainty, the expected values of what `schedule` would hold."""
+    percentiles: Percentiles | None = None
+    policy: Policy | None = Field(None, exclude=True)
+    """From a method that trains one. It is stored in a file of its own."""
     approximations: dict[str, Approximation] = {}
     power_error: dict[str, float] = {}
     """By plant, the greatest distance in MW between the schedule's power and the true one."""
@@ -116,25 +134,9 @@ class Result(_Record):
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
         """Read a `result.json`, or the folder that holds one."""
-        from hydro_models.files.text import read_text
-
-        file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
-        remedy = "Name a result.json that `hydro solve --out` wrote"
-        try:
-            data = json.loads(read_text(file))
-        except (json.JSONDecodeError, RecursionError) as error:
-            raise UsageError(f"{file}: not valid JSON: {error}. {remedy}") from None
-        if not isinstance(data, dict) or "status" not in data or "format" not in data:
-            raise UsageError(f"{file}: this is not a result. {remedy}")
-        if data["format"] != FORMAT:
-            raise UsageError(
-                f"{file}: this release reads format {FORMAT}, not {data['format']!r}. Upgrade hydro-models"
-            )
-        try:
-            return cls.model_validate(data)
-        except ValidationError as error:
-            first = error.errors()[0]
-            raise UsageError(f"{file}: {'.'.join(map(str, first['loc']))}: {first['msg']}. {remedy}") from None
+        return read_stored(
+            cls, Path(path), "result.json", "status", FORMAT, "a result.json that `hydro solve --out` wrote"
+        )
 
     def __repr__(self) -> str:
         shown = ("status", "objective", "bound", "gap", "simulated", "formulation", "method")

@@ -63,16 +63,39 @@ def solve(
     `options` are those of the formulation, the method and the constraints, and `solver.NAME` those of the solver.
     `progress` is called with each step of the history.
     """
+    job, chosen = prepare(
+        case, formulation, method, solver, gap, time_limit, workers, seed, options, constraints, progress
+    )
+    return run(job, chosen, lambda: chosen.method.solve(job))
+
+
+def prepare(
+    case: Case,
+    formulation: str | Formulation | None,
+    method: str | Method | None,
+    solver: str | None = None,
+    gap: float = 1e-4,
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    seed: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    constraints: Constraints = (),
+    progress: Progress | None = None,
+) -> tuple[Job, Choice]:
+    """The clock starts here."""
     _check_numbers(gap, time_limit, workers, seed)
     chosen = choose(_checked(case), formulation, method, constraints, options, solver=solver)
     settings = Settings(choose_solver(solver, chosen.formulation.linear), seed, options=chosen.solver_options)
     watch = Watch(time_limit, 1 if case.objective == "cost" else -1, progress)
-    job = Job(case, chosen.formulation, chosen.constraints, settings, float(gap), workers, seed or 0, watch)
-    with watch.catching_ctrl_c():
+    return Job(case, chosen.formulation, chosen.constraints, settings, float(gap), workers, seed or 0, watch), chosen
+
+
+def run(job: Job, chosen: Choice, work: Callable[[], Solution]) -> Result:
+    with job.watch.catching_ctrl_c():
         try:
             if refusal := chosen.method.refusal(job):
                 raise UsageError(f"the method '{chosen.method.label}' cannot take this: {refusal}")
-            solution = chosen.method.solve(job)
+            solution = work()
         except InfeasibleRowError as error:
             solution = Solution(infeasible=True, notes=[str(error)])
     return _result(job, chosen, solution)
@@ -91,7 +114,7 @@ def _result(job: Job, chosen: Choice, solution: Solution) -> Result:
     built = [] if job.built is None else model_notes(job.built)
     fields["notes"] = [*fields["notes"], *solution.notes, *chosen.notes, *built, *remarks(job.case)]
     about = {"case": job.case.name, "sense": job.case.objective, "options": chosen.options, "details": solution.details}
-    return Result.model_validate({**fields, **names, **about, "seconds": job.watch.seconds})
+    return Result.model_validate({**fields, **names, **about, "policy": solution.policy, "seconds": job.watch.seconds})
 
 
 def _checked(case: object) -> Case:

@@ -3,12 +3,15 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from hydro_models.accounts import Accounts
 from hydro_models.case.reach import water_faults
+from hydro_models.case.values import Array
 from hydro_models.errors import ScheduleError
 from hydro_models.job import Job, Solution
 from hydro_models.result import Approximation, Step
-from hydro_models.simulator.promise import Promise
+from hydro_models.sample import Estimate, Sample
 from hydro_models.simulator.scenarios import replay_all
 from hydro_models.watch import within_gap
 
@@ -25,41 +28,81 @@ def judge(job: Job, solution: Solution) -> dict[str, Any]:
         bound = sign * solution.bound + 0.0 if math.isfinite(solution.bound) else None
         return {"status": "no_solution", "bound": bound, "limit": limit, "notes": [], "history": watch.history}
 
-    approximations = _approximations(job)
-    promise = Promise(job.formulation.follows, {name: one.error for name, one in approximations.items()})
-    accounts = Accounts(job.case, replay_all(job.case, solution.runs, promise))
-    cost, round_off = accounts.cost, _ROUND_OFF * accounts.turnover + 1e-4
-    # The claim may be worse than the accounts, as where an early solution pays for a start that it does not make.
-    if not solution.cost >= cost - round_off:
-        raise ScheduleError(
-            f"its objective is {sign * cost:.10g}, not the {sign * solution.cost:.10g} that was claimed"
-        )
-    if not solution.bound <= cost + round_off:
-        raise ScheduleError(
-            f"its objective, {sign * cost:.10g}, is beyond the claimed bound of {sign * solution.bound:.10g}"
-        )
-
-    bound = min(solution.bound, cost)
-    optimal = within_gap(cost, bound, job.gap)
-    last = Step(seconds=watch.seconds, objective=accounts.shown(cost), bound=accounts.shown(bound))
+    approximations = job.approximations
+    accounts = Accounts(job.case, replay_all(job.case, solution.runs, job.promise, solution.sample))
+    figures = (
+        _of_sample(job, solution, solution.sample, accounts) if solution.sample else _of_all(job, solution, accounts)
+    )
+    last = Step(seconds=watch.seconds, objective=figures["objective"], bound=figures["bound"])
     notes = [
         f"Plant {name} is {one.how}; its power may be off by {one.error:.3g} MW" for name, one in approximations.items()
     ]
     return {
         **accounts.fields(solution.marginals),
-        "status": "optimal" if optimal else "feasible",
-        "bound": last.bound,
-        "gap": _gap(cost, bound),
-        "limit": None if optimal else limit,
+        **figures,
+        "limit": None if figures["status"] == "optimal" else limit,
         "approximations": approximations,
         "notes": (notes if len(notes) <= 4 else [_many(approximations)]) + accounts.notes(),
         "history": [*(_no_better_than(step, last, sign) for step in watch.history), last],
     }
 
 
-def _approximations(job: Job) -> dict[str, Approximation]:
-    houses = {} if job.built is None else job.built.plant
-    return {name: house.approximation for name, house in houses.items() if house.approximation}
+def _of_all(job: Job, solution: Solution, accounts: Accounts) -> dict[str, Any]:
+    def measure(costs: Array) -> float:
+        if solution.risk.neutral:
+            return float(accounts.odds @ costs)
+        return solution.risk.of_tree(job.case, dict(zip(accounts.paths, costs.tolist(), strict=True)))
+
+    cost = measure(accounts.costs)
+    _check_claim(solution, cost, accounts)
+    if not solution.bound <= cost + _round_off(accounts):
+        claimed = f"the claimed bound of {_in_words(solution.bound, accounts)}"
+        raise ScheduleError(f"its objective, {_in_words(cost, accounts)}, is beyond {claimed}")
+    bound = min(solution.bound, cost)
+    return {
+        "status": "optimal" if within_gap(cost, bound, job.gap) else "feasible",
+        "objective": accounts.shown(cost),
+        "bound": accounts.shown(bound),
+        "gap": _gap(cost, bound),
+        "simulated": accounts.shown(measure(accounts.true_costs)),
+    }
+
+
+def _of_sample(job: Job, solution: Solution, sample: Sample, accounts: Accounts) -> dict[str, Any]:
+    """A mean may cross the bound by chance, so only the far end of its interval can close the gap."""
+    _check_claim(solution, float(accounts.costs.mean()), accounts)
+    estimate, bound = Estimate.of(accounts.costs - sample.luck), solution.bound
+    figures = {
+        "status": "feasible",
+        "objective": accounts.shown(estimate.mean),
+        "bound": accounts.shown(bound),
+        "simulated": accounts.shown(float(np.mean(accounts.true_costs - sample.luck))),
+    }
+    if not sample.random:
+        return figures
+    if not solution.risk.neutral:  # a sample of paths says nothing of a nested measure
+        return {**figures, "objective": None}
+    ends = [end for side in (-1, 1) if (end := accounts.shown(estimate.mean + side * estimate.margin)) is not None]
+    closed = within_gap(estimate.far_end, bound, job.gap) and within_gap(
+        bound, estimate.mean - estimate.margin, job.gap
+    )
+    status = "optimal" if closed else "feasible"
+    return {**figures, "status": status, "gap": _gap(estimate.mean, bound), "interval": sorted(ends) or None}
+
+
+def _check_claim(solution: Solution, cost: float, accounts: Accounts) -> None:
+    """The claim may be worse than the accounts, as where an early solution pays for a start that it does not make."""
+    if not solution.cost >= cost - _round_off(accounts):
+        claimed = f"the {_in_words(solution.cost, accounts)} that was claimed"
+        raise ScheduleError(f"its objective is {_in_words(cost, accounts)}, not {claimed}")
+
+
+def _round_off(accounts: Accounts) -> float:
+    return _ROUND_OFF * accounts.turnover + 1e-4
+
+
+def _in_words(cost: float, accounts: Accounts) -> str:
+    return f"{accounts.shown(cost) if math.isfinite(cost) else cost:.10g}"
 
 
 def _many(approximations: dict[str, Approximation]) -> str:
@@ -73,7 +116,7 @@ def _gap(cost: float, bound: float) -> float | None:
         return None
     if abs(cost) <= 1e-6:  # nothing is relative to 0
         return 0.0 if within_gap(cost, bound, 0.0) else None
-    return (cost - bound) / abs(cost)
+    return abs(cost - bound) / abs(cost)
 
 
 def _no_better_than(step: Step, last: Step, sign: int) -> Step:

@@ -30,7 +30,7 @@ class Watch:
 
     def within(self, seconds: float) -> "Watch":
         """A watch for part of the run, with a history of its own. It ends no later than this one."""
-        part = Watch(min(seconds, self.remaining))
+        part = Watch(min(max(seconds, 0.0), self.remaining))
         part._stop = self._stop
         return part
 

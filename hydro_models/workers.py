@@ -55,12 +55,19 @@ class Workers(Generic[R]):
         calls = [(method, arguments) for arguments in tasks]
         if self._executor:
             return self._ask_executor(self._executor, calls)
+        self._forget_old_news()
         if not self._threads:
             return [self._here(0, call) for call in calls]
         futures = [
             self._threads[n % self.count].submit(self._here, n % self.count, call) for n, call in enumerate(calls)
         ]
         return [future.result() for future in futures]
+
+    def _forget_old_news(self) -> None:
+        old = min(replica.heard for replica in self._local)
+        del self._news[:old]
+        for replica in self._local:
+            replica.heard -= old
 
     def _here(self, number: int, call: Call) -> Any:
         replica = self._local[number]

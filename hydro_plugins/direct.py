@@ -9,7 +9,6 @@ from hydro_models.plugin import (
     WITH_BACKEND,
     Answer,
     Array,
-    Equivalent,
     Job,
     Method,
     NotLinearError,
@@ -19,6 +18,7 @@ from hydro_models.plugin import (
     linearise,
     open_backend,
     polish,
+    solve_equivalent,
     solve_matrix,
     solve_model,
     too_large,
@@ -48,7 +48,7 @@ class Direct(Method):
         threads = job.workers if isinstance(job.workers, int) and job.workers > 1 else None
         solver = replace(job.solver, threads=threads)
         if job.case.uncertainty:
-            return _solve_equivalent(job, solver)
+            return solve_equivalent(job, solver)
         if self.interface == "matrix" and solver.name in WITH_BACKEND and _compiles(job):
             return _solve_program(job, solver)
         return _solve_model(job, solver)
@@ -106,12 +106,6 @@ def _solve_model(job: Job, solver: Settings) -> Solution:
     polished, duals = polish(program.matrix, x, job.watch)
     x = polished if linear else x  # a step along the tangents would leave the true surface
     return _found(job, answer, x, duals)
-
-
-def _solve_equivalent(job: Job, solver: Settings) -> Solution:
-    equivalent = Equivalent(job.program)
-    answer, x, _ = solve_matrix(equivalent.matrix, solver, job.watch, job.gap)
-    return replace(_ended(answer), runs=equivalent.runs(x), cost=answer.cost) if answer.found else _ended(answer)
 
 
 def _found(job: Job, answer: Answer, x: Array, duals: Array | None) -> Solution:

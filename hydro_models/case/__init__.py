@@ -1,6 +1,7 @@
 """The case: a river, the power system around it, and what is uncertain. Validated and immutable."""
 
 from hydro_models.case.case import Case
+from hydro_models.case.final_value import FinalValue
 from hydro_models.case.grid import Line, Market, Thermal, Zone
 from hydro_models.case.horizon import HM3_PER_FLOW_HOUR, Horizon
 from hydro_models.case.maintenance import Task
@@ -12,6 +13,7 @@ from hydro_models.case.values import Series
 __all__ = [
     "HM3_PER_FLOW_HOUR",
     "Case",
+    "FinalValue",
     "Horizon",
     "Level",
     "Line",

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, ValidationError, field_validator
 
 from hydro_models.case.checks import find_faults
+from hydro_models.case.final_value import FinalValue
 from hydro_models.case.grid import Demand, Line, Market, Thermal, Zone
 from hydro_models.case.horizon import Horizon
 from hydro_models.case.maintenance import Task
@@ -37,6 +38,7 @@ class Case(Part):
     lines: Named[Line] = NOTHING
     maintenance: Named[Task] = NOTHING
     uncertainty: tuple[Stage, ...] = ()
+    final_value: FinalValue | None = None
 
     def __init__(self, /, **keys: Any) -> None:
         try:

@@ -46,6 +46,9 @@ def _unknown_names(case: Case) -> Iterator[Fault]:
         for o, outcome in enumerate(stage.outcomes):
             references += [(("uncertainty", s, "outcomes", o, "inflow"), name, reservoirs) for name in outcome.inflow]
 
+    if case.final_value:
+        named = {name: None for _, planes in case.final_value for plane in planes for name in plane.slope}
+        references += [(("final_value",), name, reservoirs) for name in named]
     for place, target, (kind, known) in references:
         if target is not None and target not in known:
             yield Fault(place, f"there is no {kind} '{target}'. {suggest(target, known)}")

@@ -45,6 +45,16 @@ def paths(case: Case) -> Iterator[tuple[int, ...]]:
             pending += [(*path, int(outcome)) for outcome in np.flatnonzero(odds)[::-1]]
 
 
+def sampled_paths(case: Case, rng: np.random.Generator, count: int) -> list[tuple[int, ...]]:
+    """Independent draws. A longer sample from the same generator starts with a shorter one."""
+    draws = rng.random((count, len(case.uncertainty)))
+    chosen, before = np.zeros(draws.shape, dtype=np.intp), np.zeros(count, dtype=np.intp)
+    for s, stage in enumerate(case.uncertainty):
+        below = np.cumsum(stage.rows, axis=1)[before if len(stage.rows) > 1 else 0 * before]
+        before = chosen[:, s] = (below <= draws[:, s, None] * below[:, -1:]).sum(axis=1)
+    return [tuple(path) for path in chosen.tolist()]
+
+
 def count_nodes(case: Case) -> list[int]:
     """How many paths lead into each stage's outcomes, without listing them."""
     counts, arriving = [], [1]

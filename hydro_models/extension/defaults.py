@@ -1,6 +1,7 @@
 """What suits a case where the user has not chosen. Each answer is a name and the reason for it."""
 
 from hydro_models.case import Case
+from hydro_models.case.scenarios import count_nodes
 from hydro_models.extension.kinds import Formulation
 
 
@@ -17,6 +18,8 @@ def default_formulation(case: Case) -> tuple[str, str]:
 
 def default_method(case: Case, formulation: Formulation, solver: str | None) -> tuple[str, str]:
     if formulation.linear and solver in (None, "highs", "gurobi"):
+        if len(case.uncertainty) > 1 and sum(count_nodes(case)) > 1000:
+            return "sddp", "the scenario tree is large"
         if len(case.uncertainty) == 1 and len(case.uncertainty[0].outcomes) > 1:
             return "benders", "the scenarios of a fan can be solved one by one"
         if case.maintenance and formulation.follows == "envelope" and len(case.uncertainty) <= 1:

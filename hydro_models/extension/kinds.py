@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from hydro_models.factory.powerhouse import Powerhouse, Unit
     from hydro_models.factory.types import Block
     from hydro_models.job import Job, Solution
+    from hydro_models.policy import Policy
+    from hydro_models.sample import Sample
 
 
 class Plugin(BaseModel):
@@ -69,6 +71,10 @@ class Method(Plugin):
 
     def solve(self, job: Job) -> Solution:
         raise UsageError(f"the method '{self.label}' does not define `solve`")
+
+    def follow(self, job: Job, policy: Policy, sample: Sample) -> Solution:
+        """For a method that returns a policy: its schedules in these scenarios."""
+        raise UsageError(f"the method '{self.label}' cannot follow a policy")
 
 
 class SideConstraint(Plugin):

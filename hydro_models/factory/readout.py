@@ -24,6 +24,7 @@ class Readout:
         self._shape = (len(model.periods), len(model.levels))
         self._position = {id(variable): n for n, variable in enumerate(columns)}
         self._columns, self._constants = len(columns), [0.0]  # values of variables that the solver never saw
+        self._read = np.zeros(len(columns), dtype=bool)
         market = model.component("market")
         self._volume = {name: self._find(lake.volume.values()) for name, lake in model.reservoir.items()}
         self._spill = {name: self._find(lake.spill.values()) for name, lake in model.reservoir.items()}
@@ -38,6 +39,7 @@ class Readout:
                 lifted = np.reshape([slot in house.under_curve for slot in model.slots], self._shape)
                 self._under_curve[name] = (next(iter(house.under_curve.values())), lifted)
         del self._position
+        self.columns = np.flatnonzero(self._read)
 
     def _find(self, variables: Iterable[Expression]) -> Positions:
         positions = []
@@ -45,6 +47,8 @@ class Readout:
             if (position := self._position.get(id(variable))) is None:
                 position = self._columns + len(self._constants)
                 self._constants.append(variable.value if variable.fixed else max(variable.lb or 0.0, 0.0))
+            else:
+                self._read[position] = True
             positions.append(position)
         return np.array(positions, dtype=np.intp)
 

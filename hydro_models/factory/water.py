@@ -28,20 +28,21 @@ def finite(limit: float) -> float | None:
 
 def add_water_balances(model: Block) -> list[Expression]:
     """Returns what the water adds to the profit."""
-    profit = []
-    for name in model.reservoir:
-        profit += _add_balance(model, name)
+    profit, left = [], {}
+    for name, lake in model.reservoir.items():
+        arrivals = [sum(parts) for parts in zip([0.0] * (len(model.periods) + 2), *_arrivals(model, name), strict=True)]
+        left[name] = lake.volume[model.periods.last()] + arrivals[-1]
+        profit += _add_balance(model, name, arrivals)
         profit += _add_final_limits(model.reservoir[name], model.case.reservoirs[name], model.case)
         _add_least_releases(model, name)
-    return profit
+    return profit + _worth_of_water_left(model, left)
 
 
-def _add_balance(model: Block, name: str) -> list[Expression]:
+def _add_balance(model: Block, name: str, arrivals: list[Expression]) -> list[Expression]:
     case, lake, reservoir = model.case, model.reservoir[name], model.case.reservoirs[name]
-    hours, last = case.horizon.hours, case.horizon.periods
+    hours = case.horizon.hours
     own = [model.plant[plant] for plant in case.plants_from(name)]
     above = [model.plant[plant] for plant in case.plants_to(name)]
-    arrivals = [sum(parts) for parts in zip([0.0] * (last + 2), *_arrivals(model, name), strict=True)]
 
     @lake.Constraint(model.periods)
     def water_balance(_: Block, t: int) -> Expression:
@@ -51,13 +52,24 @@ def _add_balance(model: Block, name: str) -> list[Expression]:
         # The inflow stands alone on the right, where an outcome can replace it.
         return lake.volume[t] - before + to_volume * leaves - arrivals[t] == to_volume * reservoir.inflow[t]
 
-    profit = []
-    if reservoir.water_value:
-        profit.append(case.horizon.weight(last) * reservoir.water_value * (lake.volume[last] + arrivals[last + 1]))
-    if reservoir.spill_cost:
-        cost = reservoir.spill_cost * HM3_PER_FLOW_HOUR
-        profit += [-case.horizon.weight(t) * cost * hours[t] * lake.spill[t] for t in model.periods]
-    return profit
+    cost = reservoir.spill_cost * HM3_PER_FLOW_HOUR
+    return [-case.horizon.weight(t) * cost * hours[t] * lake.spill[t] for t in model.periods if cost]
+
+
+def _worth_of_water_left(model: Block, left: dict[str, Expression]) -> list[Expression]:
+    """`left` holds each final volume with the water on its way there, which counts towards no limit."""
+    case, last = model.case, model.periods.last()
+    worth = [lake.water_value * left[name] for name, lake in case.reservoirs.items() if lake.water_value]
+    if case.final_value:
+        model.final_value = block = pyo.Block()
+        block.worth, block.cuts, block.limits = pyo.Var(), pyo.ConstraintList(), pyo.ConstraintList()
+        for cut in case.final_value.cuts:
+            block.cuts.add(block.worth <= cut.constant + sum(slope * left[name] for name, slope in cut.slope.items()))
+        for limit in case.final_value.limits:
+            terms = (slope * model.reservoir[name].volume[last] for name, slope in limit.slope.items())
+            block.limits.add(limit.constant + sum(terms) >= 0)
+        worth.append(block.worth)
+    return [case.horizon.weight(last) * term for term in worth]
 
 
 def _arrivals(model: Block, name: str) -> Iterator[list[Expression]]:

@@ -12,6 +12,7 @@ from hydro_models.factory.types import Block
 from hydro_models.files.text import check_writable, write_files
 from hydro_models.job import Job
 from hydro_models.program.equivalent import Equivalent, too_large
+from hydro_models.solvers.matrix import Matrix
 from hydro_models.solvers.whole import model_of
 
 _MOST_NONZEROS = 5_000_000
@@ -19,16 +20,25 @@ _MOST_NONZEROS = 5_000_000
 
 def export(job: Job, file: Path) -> None:
     """Under uncertainty, the deterministic equivalent."""
-    if (form := file.suffix.lower()) not in (".lp", ".mps"):
+    if file.suffix.lower() not in (".lp", ".mps"):
         raise UsageError(f"{file}: a model cannot be written in this format. Use .lp or .mps")
     check_writable(file)
     model = _equivalent(job) if job.case.uncertainty else job.model
     rows = model.component_data_objects(pyo.Constraint, active=True)
     if not job.formulation.linear and any(row.body.polynomial_degree() not in (0, 1, 2) for row in rows):
         raise UsageError(f"{file}: the format holds no polynomial above degree 2. Use a linear formulation")
+    _write(model, file)
+
+
+def write_matrix(matrix: Matrix, file: Path) -> None:
+    """As an LP or MPS file, by its ending."""
+    _write(model_of(matrix), file)
+
+
+def _write(model: Block, file: Path) -> None:
     model.name = _Names().plain(model.name)
     with tempfile.TemporaryDirectory() as folder:
-        model.write(str(draft := Path(folder, f"model{form}")), io_options={"labeler": _Names()})
+        model.write(str(draft := Path(folder, f"model{file.suffix.lower()}")), io_options={"labeler": _Names()})
         write_files({file: draft.read_text()})
 
 

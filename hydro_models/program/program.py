@@ -91,7 +91,12 @@ class Program:
     @cached_property
     def column_stage(self) -> Indices:
         """0 for what is decided first, and else the stage of the case, from 1."""
-        ends = np.cumsum([stage.periods for stage in self.case.uncertainty] or [self.case.horizon.periods])
+        return self.stage_by(
+            np.cumsum([stage.periods for stage in self.case.uncertainty] or [self.case.horizon.periods])
+        )
+
+    def stage_by(self, ends: Indices) -> Indices:
+        """The same for stages that end in these periods."""
         return np.where(self.labels.first, 0, np.searchsorted(ends, self.labels.period) + 1)
 
     def row_stage(self, column_stage: Indices) -> Indices:
@@ -117,6 +122,11 @@ class Program:
     def run(self, x: Array, one: Scenario | None = None) -> Run:
         """The schedule that these values of the columns stand for."""
         return Run(one or self._base, self._readout.schedule(x, (one or self._base).price))
+
+    @property
+    def schedule_columns(self) -> Indices:
+        """The only columns that `run` reads."""
+        return self._readout.columns
 
     def marginals(self, duals: Array) -> Marginals:
         """Water values and prices from the duals of the rows, each in the money of its own period."""

@@ -62,27 +62,31 @@ class Grid:
         zone = case.zone_of(market) if market else next(iter(self._demand))
         self._sources.append(_Source("the sale", none, market.sell_max.over(periods) if market else none, {zone: -1}))
         self._sources.append(_Source("the purchase", none, market.buy_max.over(periods) if market else none, {zone: 1}))
+        self._least, self._most = (np.array([getattr(s, side) for s in self._sources]) for side in ("least", "most"))
+        self._feeds = np.array([[source.feeds.get(zone, 0) for source in self._sources] for zone in self._demand])
+        assets = [*case.thermals.values(), *case.lines.values()]
+        self._own_costs = np.reshape([asset.cost.over(periods) for asset in assets], (-1, periods))
 
     def _costs(self, price: Array) -> Array:
         """Of one MW, by source, period and load level."""
-        case, periods = self._case, self._shape[0]
-        own = [asset.cost.over(periods) for assets in (case.thermals, case.lines) for asset in assets.values()]
-        buy_price = case.market.buy_price.over(periods) if case.market and case.market.buy_price is not None else price
-        return np.array([*own, -price, buy_price])[:, :, None] * self._weights
+        market = self._case.market
+        buy_price = market.buy_price.over(len(price)) if market and market.buy_price is not None else price
+        return np.vstack([self._own_costs, -price, buy_price])[:, :, None] * self._weights
 
     def check(self, schedule: Schedule, hydro: Mapping[str, Array], price: Array) -> float:
         """Check limits and balances, given each zone's net hydro power. Returns the cost."""
         case = self._case
-        powers = [*(schedule.thermal[name] for name in case.thermals), *(schedule.line[name] for name in case.lines)]
-        powers += [schedule.sale, schedule.purchase]
-        supply, size = dict(hydro), max(np.abs(powers).max(), *(np.abs(power).max() for power in hydro.values()))
+        own = [*(schedule.thermal[name] for name in case.thermals), *(schedule.line[name] for name in case.lines)]
+        powers = np.array([*own, schedule.sale, schedule.purchase])
+        size = max(np.abs(powers).max(), *(np.abs(power).max() for power in hydro.values()))
+        least, most, tolerance = self._least[..., None], self._most[..., None], leeway(size / 10)
+        for n in np.flatnonzero(((powers + tolerance < least) | (powers - tolerance > most)).any(axis=(1, 2))):
+            require(self._sources[n].what, powers[n], least[n], most[n], tolerance)
         for source, power in zip(self._sources, powers, strict=True):
-            require(source.what, power, source.least[:, None], source.most[:, None], leeway(size / 10))
             if source.ordered:
                 require_falling(source.what, power)
-            supply |= {zone: supply[zone] + sign * power for zone, sign in source.feeds.items()}
-        for zone, demand in self._demand.items():
-            require(f"the supply of zone '{zone}'", supply[zone], demand, demand, leeway(size))
+        for (zone, demand), fed in zip(self._demand.items(), np.tensordot(self._feeds, powers, 1), strict=True):
+            require(f"the supply of zone '{zone}'", hydro[zone] + fed, demand, demand, leeway(size))
         return float((self._costs(price) * powers).sum())
 
     def dispatch(self, hydro: Mapping[str, Array], price: Array) -> Dispatch:
@@ -109,16 +113,15 @@ class Grid:
     def _program(self) -> Any:
         """Columns: every source in every slot, then each zone's shortage and surplus."""
         (periods, levels), zones = self._shape, np.eye(len(self._demand))
-        feeds = np.array([[source.feeds.get(zone, 0) for source in self._sources] for zone in self._demand])
-        rows = sparse.kron(np.hstack([feeds, zones, -zones]), sparse.eye_array(periods * levels), format="csr")
+        rows = sparse.kron(np.hstack([self._feeds, zones, -zones]), sparse.eye_array(periods * levels), format="csr")
         balances = rows.shape[0]
         if ordered := [n for n, source in enumerate(self._sources) if source.ordered and levels > 1]:
             steps = sparse.kron(sparse.eye_array(periods), -np.diff(np.eye(levels), axis=0))
             rows = sparse.vstack(
                 [rows, sparse.kron(np.eye(rows.shape[1] // (periods * levels))[ordered], steps)], format="csr"
             )
-        lower = np.append(np.repeat([source.least for source in self._sources], levels), np.zeros(2 * balances))
-        upper = np.append(np.repeat([source.most for source in self._sources], levels), np.full(2 * balances, np.inf))
+        lower = np.append(np.repeat(self._least, levels), np.zeros(2 * balances))
+        upper = np.append(np.repeat(self._most, levels), np.full(2 * balances, np.inf))
         highs = highspy.Highs()
         highs.silent()
         highs.addVars(len(lower), lower, upper)

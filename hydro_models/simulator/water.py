@@ -46,7 +46,20 @@ def replay_water(case: Case, schedule: Schedule, scenario: Scenario) -> float:
         volume = reservoir.initial + _HM3_PER_FLOW_HOUR * (gained[name] - np.cumsum(hours * released[name]))
         _check_reservoir(case, name, schedule, volume, released[name])
         profit += _worth(case, name, schedule, on_its_way[name])
-    return profit
+    return profit + _final_value(case, {name: volume[-1] for name, volume in schedule.volume.items()}, on_its_way)
+
+
+def _final_value(case: Case, final: dict[str, float], on_its_way: dict[str, float]) -> float:
+    if not case.final_value:
+        return 0.0
+    for limit in case.final_value.limits:
+        terms = [limit.constant, *(slope * final[name] for name, slope in limit.slope.items())]
+        require("a limit of `final_value`", sum(terms), 0, np.inf, leeway(np.abs(terms).max() / 10))
+    worth = min(
+        cut.constant + sum(slope * (final[name] + on_its_way[name]) for name, slope in cut.slope.items())
+        for cut in case.final_value.cuts
+    )
+    return worth * case.horizon.discount ** (case.horizon.periods - 1)
 
 
 def _check_reservoir(case: Case, name: str, schedule: Schedule, replayed: Array, released: Array) -> None:

@@ -1,15 +1,15 @@
 """The method `benders`."""
 
 import math
+from dataclasses import replace
 
 from hydro_models.plugin import (
     Array,
-    Equivalent,
     Job,
     Solution,
     Workers,
     matrix_refusal,
-    solve_matrix,
+    solve_equivalent,
     too_large,
 )
 from hydro_plugins.benders.information import add_information
@@ -74,14 +74,15 @@ class Benders(BendersOptions):
 
 def _finish_whole(job: Job, so_far: Solution) -> Solution:
     """With the recourse in the master no cut is needed, and the answer is exact."""
-    whole = Equivalent(job.program)
-    answer, x, _ = solve_matrix(whole.matrix, job.solver, job.watch, job.gap)
-    runs, cost = (whole.runs(x), answer.cost) if answer.cost < so_far.cost else (so_far.runs, so_far.cost)
-    notes = [
-        *so_far.notes,
-        "The cuts stopped closing the gap, so the recourse joined the master, which was solved whole",
-    ]
-    infeasible = answer.status == "infeasible" and runs is None
-    return Solution(
-        runs, cost, max(answer.bound, so_far.bound), infeasible, answer.why or None, notes=notes, details=so_far.details
+    whole = solve_equivalent(job)
+    best = whole if whole.cost < so_far.cost else so_far
+    note = "The cuts stopped closing the gap, so the recourse joined the master, which was solved whole"
+    return replace(
+        so_far,
+        runs=best.runs,
+        cost=best.cost,
+        bound=max(whole.bound, so_far.bound),
+        infeasible=whole.infeasible and best.runs is None,
+        limit=whole.limit,
+        notes=[*so_far.notes, note],
     )

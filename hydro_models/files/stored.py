@@ -1,0 +1,33 @@
+"""Reading the JSON files that the package itself has written."""
+
+import json
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from hydro_models.errors import UsageError
+from hydro_models.files.text import read_text
+
+M = TypeVar("M", bound=BaseModel)
+
+
+def read_stored(model: type[M], path: Path, usual_name: str, telling_key: str, version: int, wanted: str) -> M:
+    """A folder stands for the file of the usual name in it."""
+    file = path / usual_name if path.is_dir() else path
+    try:
+        data = json.loads(read_text(file))
+    except (ValueError, RecursionError) as error:
+        if not isinstance(error, json.JSONDecodeError | RecursionError):
+            raise
+        raise UsageError(f"{file}: not valid JSON: {error}. Name {wanted}") from None
+    if not isinstance(data, dict) or telling_key not in data or "format" not in data:
+        raise UsageError(f"{file}: this is not a {model.__name__.lower()}. Name {wanted}")
+    if data["format"] != version:
+        raise UsageError(f"{file}: this release reads format {version}, not {data['format']!r}. Upgrade hydro-models")
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause = first["msg"].removeprefix("Value error, ")
+        raise UsageError(f"{file}: {'.'.join(map(str, first['loc']))}: {cause}. Name {wanted}") from None

@@ -1,0 +1,83 @@
+"""What a policy says that water is worth."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hydro_models.case import FinalValue
+from hydro_models.case.values import Array
+from hydro_models.errors import CaseWarning, UsageError
+from hydro_models.policy.stored import Policy, PolicyStage
+from hydro_models.wording import listing
+
+
+def water_values(policy: Policy, points: int) -> dict[str, list[Any]]:
+    """A table by columns. Outcomes with the same future share their rows, under the first one's number."""
+    rows = []
+    for number, stage in enumerate(policy.stages[1:], 1):
+        weight = policy.case.horizon.weight(stage.end)
+        for name, place in stage.volumes.items():
+            reservoir = policy.case.reservoirs[name]
+            volumes = np.unique(np.linspace(reservoir.min[stage.end], reservoir.max[stage.end], points))
+            states = np.tile(stage.typical, (len(volumes), 1))
+            states[:, place] = volumes
+            for n, future in enumerate(stage.futures):
+                if len(volumes) > 1 and len(future.cuts):
+                    binding = _heights(future.cuts, states).argmax(axis=1)
+                    values = -future.cuts[binding, 1 + place] / weight + 0.0
+                    if len(future.limits):  # no price can pay for a volume that leaves no schedule
+                        values[(_heights(future.limits, states) > 1e-6).any(axis=1)] = np.nan
+                    outcome = stage.future_of.index(n) + 1
+                    rows += [
+                        (number, outcome, name, *pair) for pair in zip(volumes.tolist(), values.tolist(), strict=True)
+                    ]
+    names = ("stage", "outcome", "reservoir", "volume", "water_value")
+    return {name: [row[n] for row in rows] for n, name in enumerate(names)}
+
+
+def _heights(planes: Array, states: Array) -> Array:
+    return planes[:, 0] + states @ planes[:, 1:].T
+
+
+def final_value(policy: Policy, initial: Mapping[str, float], number: Any, outcome: Any) -> FinalValue:
+    """The initial volumes are given the worth 0, so that a relative gap is not lost in the cost of a whole year."""
+    stage = _stage(policy, number, outcome)
+    future = stage.futures[stage.future_of[(outcome or 1) - 1]]
+    shared = {name: place for name, place in stage.volumes.items() if name in initial}
+    if not shared:
+        raise UsageError(f"the case has none of the policy's reservoirs ({listing(stage.volumes)}). Use their names")
+    if not len(future.cuts):
+        raise UsageError(f"the policy has no cuts after that outcome of stage {number}. Choose one that can happen")
+    if others := [name for place, name in enumerate(stage.state) if place not in shared.values()]:
+        message = f"the policy also depends on {listing(others)}, which are held at their typical values"
+        warnings.warn(message, CaseWarning, stacklevel=2)
+    held, places = stage.typical.copy(), np.array(list(shared.values()))
+    held[places] = 0
+    start = held.copy()
+    start[places] = [initial[name] for name in shared]
+
+    def planes(costs: Array, zero: float = 0.0) -> list[dict[str, Any]]:
+        constants, slopes = (zero - _heights(costs, held)).tolist(), (0.0 - costs[:, 1 + places]).tolist()
+        return [
+            {"constant": constant, "slope": dict(zip(shared, slope, strict=True))}
+            for constant, slope in zip(constants, slopes, strict=True)
+        ]
+
+    cuts = future.cuts / policy.case.horizon.weight(stage.end)
+    limits = planes(future.limits[future.limits[:, 1 + places].any(axis=1)]) if len(future.limits) else []
+    return FinalValue.model_validate({"cuts": planes(cuts, _heights(cuts, start).max()), "limits": limits})
+
+
+def _stage(policy: Policy, number: Any, outcome: Any) -> PolicyStage:
+    if type(number) is not int or not 1 <= number < len(policy.stages):
+        span = f"one from 1 to {len(policy.stages) - 1}" if len(policy.stages) > 1 else "a policy of several stages"
+        raise UsageError(f"the policy has no water values after `stage` {number!r}. Give {span}")
+    stage = policy.stages[number]
+    count = len(stage.future_of)
+    if outcome is None and len(stage.futures) > 1:
+        raise UsageError(f"water values depend on the outcome of stage {number}. Give an `outcome` from 1 to {count}")
+    if outcome is not None and (type(outcome) is not int or not 1 <= outcome <= count):
+        raise UsageError(f"stage {number} has no `outcome` {outcome!r}. Give one from 1 to {count}")
+    return stage

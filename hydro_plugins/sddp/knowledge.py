@@ -1,0 +1,110 @@
+"""What one worker knows: the cuts, the duals of every outcome, and the subproblems that hold them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from hydro_models.plugin import Array, DualPool, Risk, Settings, Watch
+from hydro_plugins.sddp.linear import LinearStage, Solved
+from hydro_plugins.sddp.outlook import Finding, Kind, Outlook, blank_outlooks
+from hydro_plugins.sddp.stages import Stage
+
+_MOST_DUALS = 500  # in the pool of a family
+
+
+class InfeasibleError(Exception):
+    """No state leaves a schedule in every outcome."""
+
+
+class Dual(NamedTuple):
+    stage: int
+    family: int
+    constant: float
+    slope: Array
+    by_shift: Array
+
+
+@dataclass
+class News:
+    """What a worker has found since it last reported."""
+
+    source: object = None
+    findings: list[Finding] = field(default_factory=list)
+    duals: list[Dual] = field(default_factory=list)
+
+
+class Knowledge:
+    def __init__(self, stages: list[Stage], solver: Settings, unit: float, risk: Risk) -> None:
+        self.stages, self.solver, self._unit, self._risk = stages, solver, unit, risk
+        self.outlooks, self.news = blank_outlooks(stages), News()
+        self._linear: dict[tuple[int, int], LinearStage] = {}
+        self._pools = [
+            [
+                DualPool(stage.shifts[family], stage.incoming, min(_MOST_DUALS, 50 * len(family)))
+                for family in stage.families
+            ]
+            for stage in stages
+        ]
+        self._family_of = [
+            {o: n for n, family in enumerate(stage.families) for o in family.tolist()} for stage in stages
+        ]
+
+    def hear(self, news: News) -> None:
+        for stage, future, kind, plane in news.findings:
+            getattr(self.outlooks[stage][future], kind).add(plane)
+        for stage, family, *dual in news.duals:
+            self._pools[stage][family].add(*dual)  # type: ignore[arg-type]
+
+    def linear(self, stage: Stage, outcome: int) -> LinearStage:
+        if (key := (stage.number, int(stage.future_of[outcome]))) not in self._linear:
+            self._linear[key] = LinearStage(stage, self.outlooks[key[0]][key[1]], self.solver, self._unit)
+        return self._linear[key]
+
+    def solve(self, stage: Stage, state: Array | None, outcome: int, watch: Watch) -> Solved:
+        """Solve the LP, and keep its dual: in the pool, or as a limit on the stage before."""
+        linear = self.linear(stage, outcome)
+        solved = linear.solve_cold(None, outcome, watch) if state is None else linear.solve(state, outcome, watch)
+        if not stage.possible[outcome]:
+            return solved
+        if solved.x is not None:
+            dual = Dual(stage.number, self._family_of[stage.number][outcome], *solved[1:4])
+            self._pools[stage.number][dual.family].add(*solved[1:4])
+            self.news.duals.append(dual)
+        elif state is None or stage.number == 0:
+            raise InfeasibleError
+        else:
+            self._add_limits(stage, outcome, solved)
+        return solved
+
+    def _add_limits(self, stage: Stage, outcome: int, broken: Solved) -> None:
+        """Each future before it gets the limit of its own worst outcome, scaled so that no tolerance can hide it."""
+        constants = broken.constant + stage.shifts @ broken.by_shift
+        alike = stage.possible & (stage.future_of == stage.future_of[outcome])
+        scale = max(min(broken.value, 1.0), 1e-2 * np.abs(broken.slope).max(initial=0.0))
+        for future, odds in enumerate(stage.odds):
+            if (counted := alike & (odds > 0)).any():
+                self.add(stage.number - 1, future, "limits", np.append(constants[counted].max(), broken.slope) / scale)
+
+    def estimates(self, stage: Stage, state: Array) -> Array:
+        """By outcome, the plane that the pool has highest in this state."""
+        planes = np.zeros((len(stage.possible), stage.incoming + 1))
+        for family, pool in zip(stage.families, self._pools[stage.number], strict=True):
+            planes[family, 0], planes[family, 1:] = pool.best(state)
+        return planes
+
+    def add_cuts(self, stage: Stage, state: Array, planes: Array) -> None:
+        """Average the outcomes' planes for every future of the stage before. Keep the cuts that say something new."""
+        values = planes[:, 0] + planes[:, 1:] @ state
+        for future, odds in enumerate(stage.odds):
+            if stage.possible[odds > 0].all():
+                weights, known = self._risk.odds(values, odds), self.before(stage, future).cuts.at(state)
+                if (value := weights @ values) > known.max(initial=-np.inf) + 1e-9 * (abs(value) + self._unit):
+                    self.add(stage.number - 1, future, "cuts", weights @ planes)
+
+    def before(self, stage: Stage, future: int) -> Outlook:
+        return self.outlooks[stage.number - 1][future]
+
+    def add(self, stage: int, future: int, kind: Kind, plane: Array) -> None:
+        getattr(self.outlooks[stage][future], kind).add(plane)
+        self.news.findings.append(Finding(stage, future, kind, plane))
