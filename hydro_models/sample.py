@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from hydro_models.case.values import Array
 
@@ -24,10 +23,12 @@ class Sample:
 class Estimate(NamedTuple):
     mean: float
     margin: float  # half the width of its 95% interval
-    count: int
+    size: int
 
     @classmethod
     def of(cls, values: Array) -> "Estimate":
+        from scipy.special import stdtrit
+
         count = len(values)
         spread = stdtrit(count - 1, 0.975) * np.std(values, ddof=1) if count > 1 else math.inf
         return cls(float(np.mean(values)), float(spread) / math.sqrt(count), count)
@@ -35,4 +36,4 @@ class Estimate(NamedTuple):
     @property
     def far_end(self) -> float:
         """The most that the expected cost is likely to be."""
-        return self.mean + self.margin if self.count >= FEWEST_TO_TRUST else math.inf
+        return self.mean + self.margin if self.size >= FEWEST_TO_TRUST else math.inf

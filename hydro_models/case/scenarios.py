@@ -52,7 +52,7 @@ def sampled_paths(case: Case, rng: np.random.Generator, count: int) -> list[tupl
     for s, stage in enumerate(case.uncertainty):
         below = np.cumsum(stage.rows, axis=1)[before if len(stage.rows) > 1 else 0 * before]
         before = chosen[:, s] = (below <= draws[:, s, None] * below[:, -1:]).sum(axis=1)
-    return [tuple(path) for path in chosen.tolist()]
+    return [tuple(path.tolist()) for path in chosen]
 
 
 def count_nodes(case: Case) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hydro_models.cli import cases, plugins, solve
+from hydro_models.cli import cases, plugins, policies, reports, solve, studies
 from hydro_models.errors import CaseError, HydroError, UsageError
 
 app = typer.Typer(
@@ -18,8 +18,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve.solve, cases.check, cases.convert, cases.export, plugins.plugins):
-    app.command()(command)
+for module in (solve, cases, reports, policies, studies, plugins):
+    for command in module.COMMANDS:
+        app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import typer
 
 from hydro_models.errors import UsageError
 
+Command = Callable[..., None]
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case: YAML, JSON, or a HIG .dat or .csv file.")]
 FormulationName = Annotated[
     str | None,

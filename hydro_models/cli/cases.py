@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hydro_models.cli.arguments import CaseFile, ConstraintNames, FormulationName, Options, parse_options
+from hydro_models.cli.arguments import CaseFile, Command, ConstraintNames, FormulationName, Options, parse_options
 from hydro_models.cli.solve import EXIT_STATUS
 from hydro_models.errors import CaseError, UsageError
 from hydro_models.wording import counted
@@ -66,3 +66,6 @@ def export(
     typer.echo(
         "".join(f"note: {note}\n" for note in [*chosen.notes, *model_notes(job.model)]) + f"wrote {out}", err=True
     )
+
+
+COMMANDS: list[Command] = [check, convert, export]

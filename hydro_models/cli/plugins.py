@@ -2,7 +2,7 @@
 
 import json
 
-from hydro_models.cli.arguments import AsJson
+from hydro_models.cli.arguments import AsJson, Command
 
 
 def plugins(as_json: AsJson = False) -> None:
@@ -26,3 +26,6 @@ def plugins(as_json: AsJson = False) -> None:
                 default = "" if field.is_required() or field.default is None else str(field.default)
                 setting = f"{key}={default.lower() if isinstance(field.default, bool) else default}"
                 print(f"      -o {setting:<24} {' '.join((field.description or '').split())}".rstrip())
+
+
+COMMANDS: list[Command] = [plugins]

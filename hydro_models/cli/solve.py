@@ -6,7 +6,15 @@ from typing import Annotated, Any
 
 import typer
 
-from hydro_models.cli.arguments import AsJson, CaseFile, ConstraintNames, FormulationName, Options, parse_options
+from hydro_models.cli.arguments import (
+    AsJson,
+    CaseFile,
+    Command,
+    ConstraintNames,
+    FormulationName,
+    Options,
+    parse_options,
+)
 from hydro_models.errors import UsageError
 
 EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_solution": 4}
@@ -77,3 +85,6 @@ def _ranks(workers: int) -> AbstractContextManager[Any]:
         return MPICommExecutor()
     except (ImportError, RuntimeError):
         raise UsageError("--mpi needs mpi4py and an MPI library. Run: pip install mpi4py mpich") from None
+
+
+COMMANDS: list[Command] = [solve]

@@ -14,7 +14,7 @@ Given = Sequence[Any] | Mapping[Any, Any]
 
 
 class History:
-    """`values` runs over the series, then over the reservoirs that any of them names and perhaps the price, then time."""
+    """`values` runs over the series, then the reservoirs that they name and perhaps the price, then time."""
 
     def __init__(self, case: Case, given: Given) -> None:
         series = list(given.values() if isinstance(given, Mapping) else given)

@@ -26,7 +26,7 @@ def simulate(policy: Policy, simulations: int, history: Given | None, **keywords
 
 
 def _with_history(policy: Policy, history: History) -> tuple[Case, list[tuple[int, ...]]]:
-    """Each series joins each stage as an outcome that has no probability, and the future of the nearest one that has."""
+    """Each series joins each stage as an outcome with no probability, and the future of the nearest one that has."""
     case, count = policy.case, len(history.values)
     if not case.uncertainty:
         raise UsageError("the policy's case has no `uncertainty`, so it knows no other series. Train on a lattice")
@@ -37,7 +37,7 @@ def _with_history(policy: Policy, history: History) -> tuple[Case, list[tuple[in
     for span, stage in case.stages():
         odds = np.array([stage.odds(before) for before in range(len(possible))])
         rows = np.pad(np.vstack([odds, odds[nearest]]), ((0, 0), (0, count)))
-        possible = odds[possible].any(axis=0)
+        possible = odds[possible].sum(axis=0) > 0
         values = history.values[..., span]
         distance = np.linalg.norm((values[:, None] - known[: len(possible), :, span]) / history.unit, axis=(2, 3))
         nearest = np.where(possible, distance, np.inf).argmin(axis=1)

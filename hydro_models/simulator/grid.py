@@ -64,8 +64,8 @@ class Grid:
         self._sources.append(_Source("the purchase", none, market.buy_max.over(periods) if market else none, {zone: 1}))
         self._least, self._most = (np.array([getattr(s, side) for s in self._sources]) for side in ("least", "most"))
         self._feeds = np.array([[source.feeds.get(zone, 0) for source in self._sources] for zone in self._demand])
-        assets = [*case.thermals.values(), *case.lines.values()]
-        self._own_costs = np.reshape([asset.cost.over(periods) for asset in assets], (-1, periods))
+        costs = [asset.cost for assets in (case.thermals, case.lines) for asset in assets.values()]
+        self._own_costs = np.reshape([cost.over(periods) for cost in costs], (-1, periods))
 
     def _costs(self, price: Array) -> Array:
         """Of one MW, by source, period and load level."""

@@ -136,13 +136,13 @@ class Highs:
         return self._solution
 
     def values(self) -> Array:
-        return np.array(self._read().col_value)
+        return _array(self._read().col_value)
 
     def duals(self) -> Array:
-        return np.array(self._read().row_dual)
+        return _array(self._read().row_dual)
 
     def reduced_costs(self) -> Array:
-        return np.array(self._read().col_dual)
+        return _array(self._read().col_dual)
 
     def set_bounds(self, columns: Indices, lower: Array, upper: Array) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns, lower, upper))
@@ -172,6 +172,10 @@ class Highs:
 
     def set_basis(self, basis: Any) -> None:
         self._highs.setBasis(basis)
+
+
+def _array(numbers: list[float]) -> Array:
+    return np.fromiter(numbers, float, len(numbers))
 
 
 def _checked(status: Any) -> None:

@@ -71,7 +71,7 @@ class IntegerStage:
         return math.inf if answer.status == "infeasible" else answer.bound * self._unit
 
     def lagrangian(self, slope: Array, outcome: int, size: float, watch: Watch) -> tuple[float, float, Array | None]:
-        """The constant of the cut with this slope, which is the MIP's bound. Then its best solution's cost and copies."""
+        """The constant of the cut with this slope, which is the MIP's bound. Then its solution's cost and copies."""
         matrix = self._unguarded(None, outcome)
         matrix.cost[: len(slope)] -= slope / self._unit
         answer, x = self._solve(matrix, outcome, size / self._unit, watch, may_be_unbounded=True)
@@ -87,7 +87,7 @@ class IntegerStage:
         best = -math.inf, slope
         for _ in range(_DUAL_STEPS):
             trial = bundle.trial / spans
-            constant, cost, copies = self.lagrangian(trial, outcome, size - trial @ state, watch)
+            constant, cost, copies = self.lagrangian(trial, outcome, size - float(trial @ state), watch)
             best = max(best, (constant, trial), key=lambda cut: cut[0] + cut[1] @ state)
             if copies is None or not len(state):
                 break

@@ -7,7 +7,7 @@ import numpy as np
 
 from hydro_models.plugin import Array, DualPool, Risk, Settings, Watch
 from hydro_plugins.sddp.linear import LinearStage, Solved
-from hydro_plugins.sddp.outlook import Finding, Kind, Outlook, blank_outlooks
+from hydro_plugins.sddp.outlook import Finding, Kind, blank_outlooks
 from hydro_plugins.sddp.stages import Stage
 
 _MOST_DUALS = 500  # in the pool of a family
@@ -93,17 +93,14 @@ class Knowledge:
             planes[family, 0], planes[family, 1:] = pool.best(state)
         return planes
 
-    def add_cuts(self, stage: Stage, state: Array, planes: Array) -> None:
-        """Average the outcomes' planes for every future of the stage before. Keep the cuts that say something new."""
+    def add_cuts(self, stage: Stage, state: Array, planes: Array, worth: float = 1e-9) -> None:
+        """Average the outcomes' planes for every future of the stage before. A cut must add this share of its value."""
         values = planes[:, 0] + planes[:, 1:] @ state
-        for future, odds in enumerate(stage.odds):
-            if stage.possible[odds > 0].all():
-                weights, known = self._risk.odds(values, odds), self.before(stage, future).cuts.at(state)
-                if (value := weights @ values) > known.max(initial=-np.inf) + 1e-9 * (abs(value) + self._unit):
-                    self.add(stage.number - 1, future, "cuts", weights @ planes)
-
-    def before(self, stage: Stage, future: int) -> Outlook:
-        return self.outlooks[stage.number - 1][future]
+        for future in stage.possible_futures:
+            weights = self._risk.odds(values, stage.odds[future])
+            known = self.outlooks[stage.number - 1][future].cuts.at(state).max(initial=-np.inf)
+            if (value := weights @ values) > known + worth * (abs(value) + self._unit):
+                self.add(stage.number - 1, future, "cuts", weights @ planes)
 
     def add(self, stage: int, future: int, kind: Kind, plane: Array) -> None:
         getattr(self.outlooks[stage][future], kind).add(plane)

@@ -27,7 +27,7 @@ class StageError(SolveError):
 
 
 class Solved(NamedTuple):
-    """In any state and any outcome of the same family, the value is at least constant + slope · state + by_shift · shift.
+    """In any state and outcome of the family, the value is at least constant + slope · state + by_shift · shift.
 
     Where the stage is infeasible there is no `x`, and the same holds of how far its rows are broken.
     """
@@ -85,9 +85,13 @@ class LinearStage:
         while (answer := backend.solve(watch)).found:
             self._x = backend.values()
             heights, theta = cuts.at(self._x[stage.outgoing]), self._x[-1] * self.unit
-            heights[self.held] = -np.inf
-            broken = np.flatnonzero(heights > theta + 1e-8 * abs(theta) + 1e-8 * self.unit)
-            if not len(broken):
+            broken = (heights > theta + 1e-8 * (abs(theta) + self.unit)).nonzero()[0]
+            if not len(broken) or not len(
+                broken := np.setdiff1d(
+                    broken,
+                    self._cut_in_row,
+                )
+            ):
                 self._solves += 1
                 self._row_duals = backend.duals()[self._own_rows :]
                 self._last_used[self._row_duals != 0] = self._solves
@@ -110,7 +114,7 @@ class LinearStage:
             self._backend.add_rows(*as_rows(stage, limits.rows[self._limits_seen :], 0.0))
             self._note_rows(np.full(len(limits) - self._limits_seen, -1))
         if len(cuts) > self._cuts_seen:
-            self._hold(np.arange(max(self._cuts_seen, len(cuts) - _MOST_NEW), len(cuts)))
+            self._hold(np.arange(max(self._cuts_seen, len(cuts) - 4 * _MOST_NEW), len(cuts)))
         self._cuts_seen, self._limits_seen = len(cuts), len(limits)
         return self._backend
 

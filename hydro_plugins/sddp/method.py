@@ -99,7 +99,7 @@ class Sddp(SddpOptions):
                 if watch.seconds >= saved + self.checkpoint_seconds:
                     self._save(training)
                     saved = watch.seconds
-        return why
+        return why or STALLED
 
     def _phases(self, training: Training, small: bool) -> list[Phase]:
         """On a small tree the last one sweeps it whole."""

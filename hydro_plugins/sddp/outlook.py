@@ -23,17 +23,17 @@ class Planes:
     """Each row is a constant, and then the slopes. They are only ever added to."""
 
     def __init__(self, width: int) -> None:
-        self._room = np.empty((4, width + 1))
-        self.rows = self._room[:0]
+        self._room = np.empty((width + 1, 4))  # by column, which is quicker to evaluate
+        self.rows = self._room.T[:0]
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def add(self, plane: Array) -> None:
-        if (count := len(self.rows)) == len(self._room):
-            self._room = np.vstack([self._room, np.empty((count // 2, len(plane)))])
-        self._room[count] = plane
-        self.rows = self._room[: count + 1]
+        if (count := len(self.rows)) == self._room.shape[1]:
+            self._room = np.hstack([self._room, np.empty((len(plane), count // 2))])
+        self._room[:, count] = plane
+        self.rows = self._room.T[: count + 1]
 
     def at(self, state: Array) -> Array:
         return self.rows[:, 0] + self.rows[:, 1:] @ state

@@ -1,6 +1,7 @@
 """The forward and the backward pass, as one worker runs them."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from hydro_plugins.sddp.options import CutKind
 from hydro_plugins.sddp.stages import Stage
 
 Path = tuple[int, ...]  # an outcome for each stage from 0
+_FREE_CUTS = 12
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class Passes:
     def __init__(self, setup: Setup) -> None:
         self._setup, self.stages = setup, setup.stages
         self.known = Knowledge(setup.stages, setup.solver, setup.unit, setup.risk)
+        self._reached = [deque[Array](maxlen=400) for _ in self.stages]  # states after each stage, of late
 
     def prime(self, watch: Watch) -> None:
         """The first bound. Each stage, from the last, is solved in the state that suits it best."""
@@ -125,8 +128,13 @@ class Passes:
                 continue
             stage = self.stages[s]
             for outcome in self._to_solve(stage, node.future, rng):
-                if self.known.solve(stage, node.state, outcome, watch).x is None:
+                if (x := self.known.solve(stage, node.state, outcome, watch).x) is None:
                     break
+                self._reached[s].append(stage.state_after(x))
+            if rng and len(reached := self._reached[s - 1]) and stage.incoming:
+                # The pool gives cuts without a solve, so also take some where other outcomes have led.
+                for n in rng.integers(len(reached) // 2, len(reached), min(_FREE_CUTS, len(stage.possible))):
+                    self.known.add_cuts(stage, reached[n], self.known.estimates(stage, reached[n]), worth=1e-5)
             planes = self.known.estimates(stage, node.state)
             self.known.add_cuts(stage, node.state, planes)
             if phase.cuts != "linear" and stage.has_integers:
@@ -137,7 +145,7 @@ class Passes:
         chosen: list[int] = []
         for family in stage.families:
             outcomes = family[stage.odds[future, family] > 0]
-            count = self._setup.solved_outcomes or max(2, round(math.sqrt(len(outcomes)) / 3))
+            count = self._setup.solved_outcomes or max(3, round(math.sqrt(len(outcomes)) * 2 / 3))
             if rng and count < len(outcomes):
                 outcomes = rng.permutation(outcomes)[:count]
             chosen += outcomes[np.argsort(stage.shifts[outcomes].sum(axis=1), kind="stable")].tolist()

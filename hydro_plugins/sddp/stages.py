@@ -33,6 +33,11 @@ class Stage:
         return bool(self.matrix.integer[self.incoming :].any())
 
     @cached_property
+    def possible_futures(self) -> list[int]:
+        """Those of the stage before whose outcomes are all possible."""
+        return np.flatnonzero(self.odds @ ~self.possible == 0).tolist()
+
+    @cached_property
     def families(self) -> list[Indices]:
         """The possible outcomes, grouped where they differ only in right-hand sides."""
         outcomes = np.flatnonzero(self.possible)
@@ -93,7 +98,7 @@ def cut_into_stages(program: Program, count: int | None = None) -> list[Stage]:
             priced_columns=len(state) + np.searchsorted(columns[len(state) :], program.price_columns[sales]),
             costs=costs[:outcomes, sales],
             odds=own_odds / own_odds.sum(axis=1, keepdims=True),
-            possible=own_odds[reachable].any(axis=0),
+            possible=own_odds[reachable].sum(axis=0) > 0,
             future_of=np.broadcast_to(_numbered(odds[s + 1]), outcomes),
         )
         stages.append(stage)

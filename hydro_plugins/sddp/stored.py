@@ -65,7 +65,7 @@ def findings_of(policy: Policy, program: Program, stages: list[Stage]) -> list[F
         order = [0, *(place[name] for name in names)]
         for future, outcome in enumerate(np.unique(stage.future_of, return_index=True)[1]):
             for kind, planes in stored.futures[stored.future_of[outcome]]:
-                findings += [Finding(stage.number, future, kind, plane[order]) for plane in planes]  # type: ignore[arg-type]
+                findings += [Finding(stage.number, future, kind, plane[order]) for plane in planes]
     return findings
 
 

@@ -93,7 +93,9 @@ class Worker:
         report.dead_ends += trail.dead_ends
         report.first = trail.nodes.get((0,))
         if walks:
-            report.states = [sum(node.state for node in nodes) / len(walks) for nodes in zip(*walks, strict=True)]
+            report.states = [
+                np.add.reduce([node.state for node in nodes]) / len(walks) for nodes in zip(*walks, strict=True)
+            ]
         return trail
 
     def _reported(self, task: Callable[[Report], object]) -> Report:

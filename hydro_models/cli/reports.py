@@ -1,0 +1,5 @@
+"""`hydro report`."""
+
+from hydro_models.cli.arguments import Command
+
+COMMANDS: list[Command] = []

@@ -1,0 +1,5 @@
+"""`hydro compare` and `generate`."""
+
+from hydro_models.cli.arguments import Command
+
+COMMANDS: list[Command] = []
