@@ -1,15 +1,17 @@
 """Workers that each keep a replica of a method's subproblems, so that only trial points and cuts travel.
 
-A number of workers means threads, since solvers and kernels release Python's lock. An `Executor` may run anywhere.
-It cannot be told which of its workers takes a task, so a worker asks for whatever it finds that it lacks.
+A number of workers means threads, since solvers and kernels release Python's lock. A method whose solves are so
+small that Python does most of the work can ask for processes. An `Executor` may run anywhere. It cannot be told
+which of its workers takes a task, so a worker asks for whatever it finds that it lacks.
 """
 
 import os
+import signal
 import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Generic, Self, TypeVar
 
 from hydro_models.errors import HydroError
@@ -25,7 +27,7 @@ _kept = threading.local()  # in a worker: the replica of the latest run
 class Workers(Generic[R]):
     """Use it in a `with`. For an executor, `make`, the methods and all arguments must pickle."""
 
-    def __init__(self, workers: int | Executor, make: Callable[..., R], *recipe: Any) -> None:
+    def __init__(self, workers: int | Executor, make: Callable[..., R], *recipe: Any, processes: bool = False) -> None:
         self._recipe: Call = (make, recipe)
         self._executor = workers if isinstance(workers, Executor) else None
         self.count = _size(workers) if isinstance(workers, Executor) else int(workers)
@@ -35,6 +37,9 @@ class Workers(Generic[R]):
             ThreadPoolExecutor(1) for _ in range(self.count if self.count > 1 and not self._executor else 0)
         ]
         self._local = [_Replica(self._recipe) for _ in range(len(self._threads) or 1)]
+        self.processes = processes and bool(self._threads)
+        if self.processes:
+            self._local[1:] = [_Process(self._recipe) for _ in self._local[1:]]
         self._run, self._longest = uuid.uuid4().hex, 0.0
         self._news: list[Call] = []
         self._heard: dict[str, int] = {}  # by remote replica, how much of the news it has
@@ -45,6 +50,8 @@ class Workers(Generic[R]):
     def __exit__(self, *_: object) -> None:
         for thread in self._threads:
             thread.shutdown(wait=False, cancel_futures=True)
+        for replica in self._local:
+            replica.close()
 
     def tell(self, method: Callable[..., object], *arguments: Any) -> None:
         """Have every replica do this before its next task."""
@@ -64,14 +71,19 @@ class Workers(Generic[R]):
         return [future.result() for future in futures]
 
     def _forget_old_news(self) -> None:
-        old = min(replica.heard for replica in self._local)
+        old = 0 if self.processes else min(replica.heard for replica in self._local)  # a lost process needs it all
         del self._news[:old]
         for replica in self._local:
             replica.heard -= old
 
     def _here(self, number: int, call: Call) -> Any:
         replica = self._local[number]
-        return replica.do(self._news[replica.heard :], call)
+        try:
+            return replica.do(self._news[replica.heard :], call)
+        except BrokenExecutor:
+            self.notes.append("A worker's process was lost, so a thread took its place")
+            self._local[number] = _Replica(self._recipe)
+            return self._here(number, call)
 
     def _ask_executor(self, executor: Executor, calls: list[Call]) -> list[Any]:
         answers: dict[int, Any] = {}
@@ -114,6 +126,36 @@ class _Replica:
             method(self._state, *arguments)
         self.heard += len(news)
         return call[0](self._state, *call[1])
+
+    def close(self) -> None:
+        self._state = None
+
+
+class _Process(_Replica):
+    """A replica in a process of its own. Unlike Python's pools, loky does not run the user's script again there."""
+
+    def __init__(self, recipe: Call) -> None:
+        import loky
+
+        super().__init__(recipe)
+        self._pool = loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
+        self._pool.submit(_settle, recipe)
+
+    def do(self, news: list[Call], call: Call) -> Any:
+        self.heard += len(news)
+        return self._pool.submit(_do, news, call).result()
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+
+def _settle(recipe: Call) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to answer
+    _kept.replica = _Replica(recipe)
+
+
+def _do(news: list[Call], call: Call) -> Any:
+    return _kept.replica.do(news, call)
 
 
 class _Parcel:

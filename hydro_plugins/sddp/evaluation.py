@@ -6,8 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Run, Sample, Solution, Watch, count_nodes, paths, sampled_paths, scenario, too_large
+from hydro_models.plugin import (
+    Job,
+    Run,
+    Sample,
+    Solution,
+    Watch,
+    count_nodes,
+    paths,
+    sampled_paths,
+    scenario,
+    too_large,
+)
 from hydro_plugins.sddp.passes import Path, Phase, Setup
+from hydro_plugins.sddp.stages import Stage
 from hydro_plugins.sddp.training import Training
 from hydro_plugins.sddp.worker import Followed, Worker
 
@@ -22,8 +34,8 @@ class Pace(NamedTuple):
     checking: float = 0.0
 
 
-def is_small(training: Training) -> bool:
-    job, whole_units = training.job, any(stage.has_integers for stage in training.setup.stages[1:])
+def is_small(job: Job, stages: list[Stage]) -> bool:
+    whole_units = any(stage.has_integers for stage in stages[1:])
     if (counts := count_nodes(job.case) or [1])[-1] == 1:
         return True
     most = _MOST_INTEGER_NODES if whole_units else _MOST_NODES
@@ -61,11 +73,11 @@ def exact(training: Training) -> Solution:
     return Solution(runs, cost, policy=training.policy(outlooks))
 
 
-def sampled(training: Training, count: int, phase: Phase, watch: Watch) -> Solution:
+def sampled(training: Training, count: int, phase: Phase, watch: Watch, checking: float) -> Solution:
     """A scenario that the policy cannot get through teaches it a limit. It is then judged on a fresh sample."""
     for attempt in range(_FRESH_SAMPLES):
         drawn = sampled_paths(training.job.case, np.random.default_rng((training.job.seed, 3, attempt)), count)
-        solution, failed = follow(training, Sample(drawn), phase, watch)
+        solution, failed = follow(training, Sample(drawn), phase, watch, checking)
         if not failed or watch.over or training.infeasible or len(next(iter(failed.values()))) == 1:
             break
         training.harden([training.setup.of_stages(drawn[n]) for n in failed], phase, watch)
@@ -73,14 +85,17 @@ def sampled(training: Training, count: int, phase: Phase, watch: Watch) -> Solut
     return solution
 
 
-def follow(training: Training, sample: Sample, phase: Phase, watch: Watch) -> tuple[Solution, dict[int, Path]]:
+def follow(
+    training: Training, sample: Sample, phase: Phase, watch: Watch, checking: float = 0.0
+) -> tuple[Solution, dict[int, Path]]:
     """As many of the sample's paths as there is time for. Also says which of them met a dead end, and where."""
     todo, first = [training.setup.of_stages(path) for path in sample.paths], None
     done, failed, size, start = dict[int, Followed](), dict[int, Path](), 1, 0
-    while start < len(todo) and not watch.over and not (failed and sample.random):
+    while start < len(todo) and watch.remaining > checking * len(done) and not (failed and sample.random):
         # The first path goes alone, since all others must take over what it decides first.
         starts = range(start, len(todo), size)[: training.workers.count if first else 1]
-        reports = training.ask(Worker.follow, [(todo[n : n + size], phase, watch, first) for n in starts])
+        left = watch.within(watch.remaining - checking * len(done))
+        reports = training.ask(Worker.follow, [(todo[n : n + size], phase, left, first) for n in starts])
         for n, report in zip(starts, reports, strict=True):
             if not report.followed and not report.dead_ends:
                 break

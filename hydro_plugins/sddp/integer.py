@@ -135,10 +135,15 @@ class IntegerStage:
         backend = open_backend(matrix, self._solver)
         if start is not None:
             backend.start_from(np.arange(len(start)), start)
-        try:
-            answer = backend.solve(watch, min(self._tolerance / max(abs(size), 1e-9), 0.01))
+        try:  # with a decision in hand, one hard stage must not take the time of all others
+            answer = backend.solve(
+                watch if start is None else watch.within(watch.remaining / 50),
+                min(self._tolerance / max(abs(size), 1e-9), 0.01),
+            )
         except SolveError as error:
             raise self._linear.failure(outcome, str(error), matrix) from None
+        if start is not None and not answer.found and not watch.over:
+            return answer, start
         if answer.status == "stopped" and (watch.over or not answer.found):
             raise OutOfTimeError
         if answer.status == "unbounded" and not may_be_unbounded:

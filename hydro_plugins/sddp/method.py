@@ -58,7 +58,7 @@ class Sddp(SddpOptions):
             training.harden(evaluation.extreme_paths(training.setup), RELAXED, job.watch)
             if training.infeasible or job.watch.over:
                 return _finished(training, Solution())
-            small = self.evaluation == "auto" and evaluation.is_small(training)
+            small = self.evaluation == "auto" and evaluation.is_small(job, training.setup.stages)
             pace = evaluation.pace(training, self._phases(training, small)[-1])
             scenarios = (count_nodes(job.case) or [1])[-1]
             small = small and (
@@ -70,7 +70,7 @@ class Sddp(SddpOptions):
                 training, small, job.watch.within(max(job.watch.remaining - needed, 0.7 * job.watch.remaining))
             )
             self._save(training)
-            return _finished(training, self._evaluate(training, small, why, count * pace.checking))
+            return _finished(training, self._evaluate(training, small, why, pace.checking))
 
     def _train(self, training: Training, small: bool, watch: Watch) -> str:
         """Says why it stopped."""
@@ -86,7 +86,7 @@ class Sddp(SddpOptions):
         for n, share in enumerate(shares):
             phase, sweeps = self._phases(training, small)[n], small and share == 1
             last = first + round(share * (most - first)) if most < math.inf else most
-            patience = 3 if sweeps or phase.cuts != "linear" else 10 if small else 20
+            patience = 3 if sweeps or phase.cuts != "linear" else 10 if small else 50
             stopping = Stopping(training, self, phase, watch.within(share * seconds - watch.seconds), last, patience)
             while not (why := stopping.reason()):
                 found = training.findings
@@ -113,18 +113,13 @@ class Sddp(SddpOptions):
         middle = [Phase("heuristic-2", False, tolerance)] if len(stages) > 2 else []
         return [RELAXED, *middle, Phase("heuristic-1", True, tolerance)]
 
-    def _evaluate(self, training: Training, small: bool, why: str, seconds_to_check: float) -> Solution:
+    def _evaluate(self, training: Training, small: bool, why: str, checking: float) -> Solution:
         job, phase = training.job, self._phases(training, small)[-1]
         if training.infeasible:
             return Solution()
-        remaining = job.watch.remaining
-        watch = (
-            Watch(_GRACE)
-            if job.watch.interrupted
-            else job.watch.within(max(remaining - seconds_to_check, remaining / 2))
-        )
+        watch = Watch(_GRACE) if job.watch.interrupted else job.watch
         if small and not job.watch.closed(job.gap):
-            training.sweep(phase, watch.within(watch.remaining * 0.8), learn=False)
+            training.sweep(phase, watch.within(watch.remaining * 0.7), learn=False)
         if training.best.cost < math.inf:
             solution = evaluation.exact(training)
         elif small and why == STALLED and self.risk.neutral:
@@ -137,7 +132,7 @@ class Sddp(SddpOptions):
             solution = Solution(policy=training.policy())
         else:
             training.harden(evaluation.extreme_paths(training.setup), RELAXED, watch)
-            solution = evaluation.sampled(training, self.simulations, phase, watch)
+            solution = evaluation.sampled(training, self.simulations, phase, watch, checking)
         solution.limit = solution.limit or ("the final sample did not confirm the gap" if why == CLOSED else why)
         if why == STALLED and phase.whole and not job.watch.closed(job.gap):
             remedy = "The method direct can close it" if small else "The option cuts=dual may narrow it"
@@ -171,7 +166,8 @@ class Sddp(SddpOptions):
         stages, read = cut_into_stages(job.program, count), job.program.schedule_columns
         kept = [stage.incoming + np.flatnonzero(np.isin(stage.columns[stage.incoming :], read)) for stage in stages]
         setup = Setup(job.case, stages, job.solver, cost_unit(stages), risk, kept, self.solved_outcomes)
-        with Workers(job.workers, Worker, setup) as workers:
+        tiny = all(stage.matrix.rows.nnz < 3000 and not stage.has_integers for stage in stages)
+        with Workers(job.workers, Worker, setup, processes=tiny and not evaluation.is_small(job, stages)) as workers:
             training = Training(job, setup, workers)
             try:
                 yield training

@@ -15,6 +15,7 @@ from hydro_plugins.sddp.stored import findings_of, policy_of
 from hydro_plugins.sddp.worker import Followed, Report, Worker
 
 RELAXED = Phase("linear", whole=False)
+_WHILE_PROCESSES_START = 400  # stages that one worker goes through alone; a count, so that a run repeats exactly
 
 
 class Evaluation(NamedTuple):
@@ -43,7 +44,8 @@ class Training:
     def iterate(self, phase: Phase, watch: Watch, most: float) -> list[Followed]:
         """A forward and a backward pass on each worker. The seed and the count of iterations settle all draws."""
         each = 1 if isinstance(self.job.workers, int) or phase.whole else 4  # an executor wants longer tasks
-        count, seed = int(min(most, each * self.workers.count)), (self.job.seed, 1, self.iterations)
+        starting = self.workers.processes and self.iterations * len(self.setup.stages) < _WHILE_PROCESSES_START
+        count, seed = int(min(most, 1 if starting else each * self.workers.count)), (self.job.seed, 1, self.iterations)
         drawn = [
             self.setup.of_stages(path) for path in sampled_paths(self.job.case, np.random.default_rng(seed), count)
         ]
