@@ -20,6 +20,10 @@ class Discrete(Formulation):
     def follows(self) -> Follows:
         return "points"
 
+    @property
+    def only_points(self) -> bool:
+        return type(self) is Discrete  # a subclass may add rows that a path method would not see
+
     def add_plant(self, house: Powerhouse) -> None:
         if house.production.proportional:
             house.approximate(f"sampled at {self.points} flows per unit, and held to them", 0.0)

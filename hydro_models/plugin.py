@@ -1,12 +1,15 @@
 """All that the author of a formulation, a method or a side constraint needs. The built-in ones use nothing else."""
 
-from hydro_models.case import Case
+from hydro_models.case import HM3_PER_FLOW_HOUR, Case
+from hydro_models.case.reach import volume_limits
 from hydro_models.case.scenarios import Scenario, count_nodes, paths, sampled_paths, scenario
 from hydro_models.case.values import Array
 from hydro_models.errors import SolveError, UsageError
+from hydro_models.extension.blocks import BlockAnswer, BlockSolver
 from hydro_models.extension.hooks import hookimpl
 from hydro_models.extension.interpolation import Along, Interpolation
 from hydro_models.extension.kinds import Formulation, Method, SideConstraint
+from hydro_models.extension.registry import block_solvers, register
 from hydro_models.factory.envelope import Envelope
 from hydro_models.factory.head import Fidelity
 from hydro_models.factory.powerhouse import DEFAULT_POINTS, Powerhouse, Unit
@@ -34,12 +37,15 @@ from hydro_models.workers import Workers
 
 __all__ = [
     "DEFAULT_POINTS",
+    "HM3_PER_FLOW_HOUR",
     "WITH_BACKEND",
     "Along",
     "Answer",
     "Array",
     "Backend",
     "Block",
+    "BlockAnswer",
+    "BlockSolver",
     "Bundle",
     "Case",
     "Curve",
@@ -78,6 +84,7 @@ __all__ = [
     "UsageError",
     "Watch",
     "Workers",
+    "block_solvers",
     "count_nodes",
     "extremes",
     "hookimpl",
@@ -86,6 +93,7 @@ __all__ = [
     "open_backend",
     "paths",
     "polish",
+    "register",
     "safe_rows",
     "sampled_paths",
     "scenario",
@@ -93,6 +101,7 @@ __all__ = [
     "solve_matrix",
     "solve_model",
     "too_large",
+    "volume_limits",
     "within_gap",
     "write_matrix",
 ]

@@ -34,6 +34,9 @@ class Watch:
         part._stop = self._stop
         return part
 
+    def extend(self, seconds: float) -> None:
+        self._time_limit += seconds if self._time_limit else 0
+
     @property
     def interrupted(self) -> bool:
         return self._stop.is_set()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
+    from hydro_models.extension.blocks import BlockSolver
     from hydro_models.extension.kinds import Formulation, Method, SideConstraint
 
 GROUP = "hydro_models"
@@ -29,3 +30,8 @@ def hydro_methods() -> Iterable[type[Method]]:  # type: ignore[empty-body]
 @hookspec
 def hydro_constraints() -> Iterable[type[SideConstraint]]:  # type: ignore[empty-body]
     """Return the side constraints that this plugin offers. One applies only where the user names it."""
+
+
+@hookspec
+def hydro_block_solvers() -> Iterable[type[BlockSolver]]:  # type: ignore[empty-body]
+    """Return solvers for the blocks of a decomposition. Each is asked whether it takes a block."""

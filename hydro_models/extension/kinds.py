@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -50,6 +50,11 @@ class Formulation(Plugin):
     linear: ClassVar[bool] = True
 
     @property
+    def only_points(self) -> bool:
+        """Whether a unit is off or at one operating point, marked by its binaries `at`, and no more is asked of it."""
+        return False
+
+    @property
     def follows(self) -> Follows:
         """What the simulator holds its power to."""
         return "curve"
@@ -64,6 +69,9 @@ class Formulation(Plugin):
 
 class Method(Plugin):
     """A way to find a schedule and a bound."""
+
+    needs: ClassVar[Literal["model", "matrix", "points"]] = "model"
+    """Of a formulation: any Pyomo model, a linear one, or operating points only."""
 
     def refusal(self, job: Job) -> str | None:
         """Why it cannot take this job, and what would work. Asked before `solve`."""

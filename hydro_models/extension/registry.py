@@ -10,6 +10,7 @@ import pluggy
 
 from hydro_models.errors import PluginWarning, UsageError
 from hydro_models.extension import hooks
+from hydro_models.extension.blocks import BlockSolver
 from hydro_models.extension.kinds import Formulation, Method, Plugin, SideConstraint
 from hydro_models.wording import suggest
 
@@ -23,6 +24,7 @@ class Registry:
     def __init__(self, points: Iterable[EntryPoint]) -> None:
         self.problems: list[str] = []
         self._offers: dict[type[Plugin], dict[str, Any]] = {kind: {} for kind in KINDS}
+        self.block_solvers: list[type[BlockSolver]] = []
         self._origins: dict[type[Plugin], str] = {}
         # Ours come first, so that installing a package cannot change what a built-in name means.
         for point in sorted(
@@ -30,11 +32,12 @@ class Registry:
         ):
             origin = f"'{point.name}' ({point.value}, from {_distribution(point)})"
             try:
-                offers = _offers_of(point)
+                offers, block_solvers = _offers_of(point)
             except (Exception, SystemExit) as error:
                 cause = f"{type(error).__name__}: {error}"
                 self._report(f"the plugin {origin} is broken and was left out: {cause}. Repair or uninstall it")
                 continue
+            self.block_solvers += [solver for solver in block_solvers if solver not in self.block_solvers]
             for kind, offer in offers:
                 self._add(kind, offer, origin)
 
@@ -44,6 +47,14 @@ class Registry:
         if first is not offer:
             both = f"{self._origins[first]} and {origin}"
             self._report(f"two plugins offer the {KINDS[kind]} '{offer.name}': {both}. The first is used; rename one")
+
+    def register(self, plugin: type[Plugin]) -> None:
+        kind = next((kind for kind in KINDS if isinstance(plugin, type) and issubclass(plugin, kind)), None)
+        if kind is None or not isinstance(name := vars(plugin).get("name"), str):
+            raise UsageError(f"{plugin!r} is no Formulation, Method or SideConstraint class with a `name` of its own")
+        if origin := self._origins.get(self._offers[kind].get(name, plugin)):
+            raise UsageError(f"the {KINDS[kind]} '{name}' belongs to the plugin {origin}. Choose another name")
+        self._offers[kind][name] = plugin
 
     def _report(self, problem: str) -> None:
         self.problems.append(problem)
@@ -66,11 +77,21 @@ def installed() -> Registry:
     return Registry(entry_points(group=hooks.GROUP))
 
 
+def block_solvers() -> list[type[BlockSolver]]:
+    return installed().block_solvers
+
+
+def register(plugin: type[P]) -> type[P]:
+    """Make a class known by its name without packaging it, as in a notebook. Defining it again replaces it."""
+    installed().register(plugin)
+    return plugin
+
+
 def _distribution(point: EntryPoint) -> str:
     return point.dist.name if point.dist else "an unknown package"
 
 
-def _offers_of(point: EntryPoint) -> list[tuple[type[Plugin], type[Plugin]]]:
+def _offers_of(point: EntryPoint) -> tuple[list[tuple[type[Plugin], type[Plugin]]], list[type[BlockSolver]]]:
     # Each plugin has a manager to itself: pluggy's own loader stops at the first that fails.
     manager = pluggy.PluginManager(hooks.GROUP)
     manager.add_hookspecs(hooks)
@@ -84,6 +105,9 @@ def _offers_of(point: EntryPoint) -> list[tuple[type[Plugin], type[Plugin]]]:
             if not isinstance(getattr(offer, "name", None), str):
                 raise TypeError(f"{offer.__name__} has no `name`")
             offers.append((kind, offer))
-    if not offers:
+    block_solvers = [solver for result in manager.hook.hydro_block_solvers() for solver in result]
+    if not all(isinstance(solver, type) and issubclass(solver, BlockSolver) for solver in block_solvers):
+        raise TypeError("hydro_block_solvers must return subclasses of BlockSolver")
+    if not offers and not block_solvers:
         raise TypeError("it offers nothing. Mark its hooks with @hookimpl")
-    return offers
+    return offers, block_solvers

@@ -26,6 +26,7 @@ class Benders(BendersOptions):
     """A master for what is decided first, or for the integers, and cuts from each scenario."""
 
     name = "benders"
+    needs = "matrix"
 
     def refusal(self, job: Job) -> str | None:
         if self.search == "tree" and self.needs_rounds:

@@ -43,6 +43,7 @@ class Sddp(SddpOptions):
     """A policy for many stages, from cuts on each stage's future. It also gives water values."""
 
     name = "sddp"
+    needs = "matrix"
 
     def refusal(self, job: Job) -> str | None:
         if self.stages and job.case.uncertainty:

@@ -1,0 +1,41 @@
+"""A solver that offers itself for one block of a decomposition."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from hydro_models.case.values import Array
+    from hydro_models.job import Job
+    from hydro_models.solvers.matrix import Indices
+    from hydro_models.watch import Watch
+
+
+class BlockAnswer(NamedTuple):
+    x: Array | None
+    bound: float  # on the cost of any solution; infinite where there is none
+
+
+class BlockSolver(ABC):
+    """For a reservoir with the plants that draw from it. It must pickle, and be safe to call from several threads."""
+
+    @classmethod
+    def offer(cls, job: Job, reservoir: str, columns: Indices) -> Self | None:
+        """A solver for these columns of `job.program`, if it models every row that holds only them. Else None.
+
+        It may also use whatever the whole model implies for them.
+        """
+        return None
+
+    @abstractmethod
+    def solve(self, cost: Array, watch: Watch, tolerance: float, gained: Array | None = None) -> BlockAnswer:
+        """Minimise cost · x, to within this much money.
+
+        With `gained`, the water balance holds even if it is priced: the reservoir gains these hm³ in each period
+        from other assets.
+        """
+
+    def least_with(self, cost: Array) -> Array | None:
+        """By column, a bound on cost · x where that binary is 1, or minus infinity. It lets a method fix binaries."""
+        return None

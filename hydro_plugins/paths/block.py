@@ -1,0 +1,5 @@
+from hydro_models.plugin import BlockSolver
+
+
+class PathBlock(BlockSolver):
+    pass

@@ -1,0 +1,110 @@
+"""The methods `astar` and `labelling`."""
+
+import math
+from itertools import chain, product
+from typing import Annotated, Literal
+
+import networkx as nx
+from pydantic import Field
+
+from hydro_models.plugin import Case, Job, Method, Run, Solution, UsageError, scenario
+from hydro_plugins.paths.best_first import best_first
+from hydro_plugins.paths.reading import model_refusals
+from hydro_plugins.paths.search import Search, compile_kernels
+from hydro_plugins.paths.single import SinglePlant, case_refusals
+from hydro_plugins.paths.windows import tightened
+
+
+class PathMethod(Method):
+    needs = "points"
+
+    memory: Annotated[float, Field(gt=0)] = 500.0
+    """The most megabytes that labels may take."""
+
+    def refusal(self, job: Job) -> str | None:
+        why = next(chain(model_refusals(job), case_refusals(job.case)), None)
+        why = why or next(iter(SinglePlant(job.case).refusals), None)
+        remedy = (
+            "the method direct" if job.formulation.only_points else "the formulation discrete, or the method direct"
+        )
+        return why and f"{why}. Use {'the method lagrangian' if 'one plant' in why else remedy}"
+
+    def solve(self, job: Job) -> Solution:
+        notes, plant = compile_kernels(job.watch), SinglePlant(job.case)
+        if job.watch.over:
+            return Solution(notes=notes)
+        search = Search(plant.graph, self.memory)
+        search.price_water(job.watch)
+        job.watch.record(
+            search.cost + plant.offset,
+            min(search.bound, search.cost) + plant.offset if search.bound < math.inf else -math.inf,
+        )
+        notes += self._finish(search, job, job.gap * abs(1 + plant.offset / search.cost) if search.cost else job.gap)
+        return Solution(
+            None if search.path is None else [Run(scenario(job.case), plant.schedule(search.path))],
+            search.cost + plant.offset,
+            search.bound + plant.offset,
+            infeasible=search.bound == math.inf,
+            limit="memory limit",
+            notes=notes,
+            details={"labels": search.labels},
+        )
+
+    def _finish(self, search: Search, job: Job, gap: float) -> list[str]:
+        """Go on from the first narrow sweeps. Returns notes."""
+        search.widen(job.watch, gap)
+        return []
+
+
+class Astar(PathMethod):
+    """One plant at its points, exactly: a shortest path that optimistic estimates keep narrow."""
+
+    name = "astar"
+
+    search: Literal["layers", "best-first"] = "layers"
+    """A period at a time, with bounds from prices on water. Or the paper's HA*, with its own heuristic."""
+
+    def _finish(self, search: Search, job: Job, gap: float) -> list[str]:
+        if self.search == "layers":
+            return super()._finish(search, job, gap)
+        if search.bound < math.inf:
+            best_first(search, job.watch, self.memory)
+        return []
+
+
+class Labelling(PathMethod):
+    """One plant at its points, exactly: every path that no other dominates."""
+
+    name = "labelling"
+
+    labels: Annotated[int, Field(ge=1)] = 100_000
+    """The most in one period. If dominance leaves more, the bounds of astar are called in."""
+
+    def _finish(self, search: Search, job: Job, gap: float) -> list[str]:
+        if search.bound == math.inf or search.label_all(self.labels, job.watch) or job.watch.over:
+            return []
+        super()._finish(search, job, gap)
+        return ["Dominance left too many labels, so the bounds of astar ruled out the rest"]
+
+
+def operating_graph(case: Case) -> nx.DiGraph:
+    """A case with one plant as the graph that the path methods search, from "source" to "sink".
+
+    A node (period, mode) has its `flow`, `power`, the `water` that it uses and the `window` on all water used so far.
+    An arc has a `cost`. A path costs that much more than the graph's `offset`; a profit is a negative cost.
+    """
+    if why := next(case_refusals(case), None) or next(iter((plant := SinglePlant(case)).refusals), None):
+        raise UsageError(f"the case has no operating-point graph: {why}")
+    graph, modes = tightened(plant.graph), plant.modes
+    drawn, before = nx.DiGraph(offset=plant.offset), {"source": modes.first_group}
+    for t in range(len(graph.cost)):
+        layer = {(t + 1, m): modes.group[m] for m in range(len(modes.flow)) if graph.cost[t, m] < math.inf}
+        for node in layer:
+            m, window = node[1], (graph.low[t], graph.high[t])
+            drawn.add_node(node, flow=modes.flow[m], power=modes.power[m], water=graph.water[t, m], window=window)
+        for (tail, g), (_, m) in product(before.items(), layer):
+            if modes.allowed[g, m]:
+                drawn.add_edge(tail, (t + 1, m), cost=graph.cost[t, m] + graph.start_cost[t, m] * modes.starts[g, m])
+        before = layer  # type: ignore[assignment]
+    drawn.add_edges_from(((tail, "sink") for tail in before), cost=0.0)
+    return drawn
