@@ -6,6 +6,7 @@ which of its workers takes a task, so a worker asks for whatever it finds that i
 """
 
 import os
+import pickle
 import signal
 import threading
 import time
@@ -135,11 +136,12 @@ class _Process(_Replica):
     """A replica in a process of its own. Unlike Python's pools, loky does not run the user's script again there."""
 
     def __init__(self, recipe: Call) -> None:
+        import cloudpickle
         import loky
 
         super().__init__(recipe)
         self._pool = loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
-        self._pool.submit(_settle, recipe)
+        self._pool.submit(_settle, cloudpickle.dumps(recipe))  # now, before the threads fill its caches
 
     def do(self, news: list[Call], call: Call) -> Any:
         self.heard += len(news)
@@ -149,12 +151,14 @@ class _Process(_Replica):
         self._pool.shutdown(kill_workers=True)
 
 
-def _settle(recipe: Call) -> None:
+def _settle(recipe: bytes) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process to answer
-    _kept.replica = _Replica(recipe)
+    _kept.replica = _Replica(pickle.loads(recipe))
 
 
 def _do(news: list[Call], call: Call) -> Any:
+    if not hasattr(_kept, "replica"):  # loky replaces a process that has grown much
+        raise BrokenExecutor
     return _kept.replica.do(news, call)
 
 

@@ -1,5 +1,0 @@
-from hydro_models.plugin import BlockSolver
-
-
-class PathBlock(BlockSolver):
-    pass
