@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from hydro_models.files.stored import read_stored
-from hydro_models.policy import Policy
+from hydro_models.policy.stored import Policy, StoredCase
+from hydro_models.risk import Risk
 
 if TYPE_CHECKING:
     import pandas as pd
+    from plotly.graph_objects import Figure
 
 FORMAT = 1
 
@@ -74,6 +75,8 @@ class Result(_Record):
     """Where the objective is estimated from a sample, its 95% limits."""
     mean: float | None = None
     """The plain mean over the `scenarios`, which differs from the objective under risk and in a sample."""
+    risk: Risk | None = None
+    """The measure that objective and bound refer to, unless that is the expectation."""
     simulated: float | None = None
     """The objective of the same water decisions under the true power."""
     seconds: float
@@ -100,6 +103,8 @@ class Result(_Record):
     percentiles: Percentiles | None = None
     policy: Policy | None = Field(None, exclude=True)
     """From a method that trains one. It is stored in a file of its own."""
+    solved_case: StoredCase | None = Field(None, exclude=True)
+    """What was solved. It too is stored in a file of its own."""
     approximations: dict[str, Approximation] = {}
     power_error: dict[str, float] = {}
     """By plant, the greatest distance in MW between the schedule's power and the true one."""
@@ -119,24 +124,31 @@ class Result(_Record):
 
         return frames(self)
 
+    @property
+    def figures(self) -> dict[str, Figure]:
+        """The report's Plotly figures, as far as they apply: `river`, `production`, `volumes` and the like."""
+        from hydro_models.report.figures import figures
+
+        return figures(self)
+
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False)
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write `result.json` and the tables as CSV."""
+    def save(self, folder: str | PathLike[str], *, report: bool = True) -> None:
+        """Write `result.json`, the case, any policy, the tables as CSV and `report.html`, in place of earlier ones."""
         from hydro_models.output.folder import save_result
 
-        save_result(self, Path(folder))
+        save_result(self, Path(folder), report)
 
-    @classmethod
-    def load(cls, path: str | PathLike[str]) -> Self:
-        """Read a `result.json`, or the folder that holds one."""
-        return read_stored(
-            cls, Path(path), "result.json", "status", FORMAT, "a result.json that `hydro solve --out` wrote"
-        )
+    @staticmethod
+    def load(path: str | PathLike[str]) -> Result:
+        """Read a `result.json` or its folder, with the case and the policy that are stored beside it."""
+        from hydro_models.output.folder import load_result
+
+        return load_result(Path(path))
 
     def __repr__(self) -> str:
         shown = ("status", "objective", "bound", "gap", "simulated", "formulation", "method")

@@ -114,7 +114,8 @@ def _result(job: Job, chosen: Choice, solution: Solution) -> Result:
     built = [] if job.built is None else model_notes(job.built)
     fields["notes"] = [*fields["notes"], *solution.notes, *chosen.notes, *built, *remarks(job.case)]
     about = {"case": job.case.name, "sense": job.case.objective, "options": chosen.options, "details": solution.details}
-    return Result.model_validate({**fields, **names, **about, "policy": solution.policy, "seconds": job.watch.seconds})
+    beside = {"policy": solution.policy, "solved_case": job.case}
+    return Result.model_validate({**fields, **names, **about, **beside, "seconds": job.watch.seconds})
 
 
 def _checked(case: object) -> Case:

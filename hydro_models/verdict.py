@@ -41,6 +41,7 @@ def judge(job: Job, solution: Solution) -> dict[str, Any]:
         **accounts.fields(solution.marginals),
         **figures,
         "limit": None if figures["status"] == "optimal" else limit,
+        "risk": None if solution.risk.neutral else solution.risk,
         "approximations": approximations,
         "notes": (notes if len(notes) <= 4 else [_many(approximations)]) + accounts.notes(),
         "history": [*(_no_better_than(step, last, sign) for step in watch.history), last],

@@ -1,5 +1,22 @@
 """`hydro report`."""
 
-from hydro_models.cli.arguments import Command
+from pathlib import Path
+from typing import Annotated
 
-COMMANDS: list[Command] = []
+import typer
+
+from hydro_models.cli.arguments import Command
+from hydro_models.errors import UsageError
+
+
+def report(folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")]) -> None:
+    """Draw the stored result in a folder as report.html, one page that opens offline."""
+    from hydro_models.output.folder import RESULT_FILE, write_report
+
+    if not (folder.is_file() or (folder / RESULT_FILE).is_file()):
+        cause = f"it holds no {RESULT_FILE}" if folder.is_dir() else "there is no such folder"
+        raise UsageError(f"{folder}: {cause}. Name a folder that --out wrote")
+    typer.echo(f"wrote {write_report(folder)}", err=True)
+
+
+COMMANDS: list[Command] = [report]

@@ -32,7 +32,7 @@ def solve(
     seed: Annotated[int | None, typer.Option(metavar="N", help="For the method and the solver.")] = None,
     option: Options = None,
     constraint: ConstraintNames = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json and CSV tables here.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result and its report here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the best schedule. Ctrl-C returns the best so far.
@@ -41,8 +41,7 @@ def solve(
     """
     import hydro_models as hm
     from hydro_models.cli.progress import live_progress, quiet_stdout
-    from hydro_models.files.text import check_writable
-    from hydro_models.output.folder import save_result
+    from hydro_models.output.folder import EARLIER, RESULT_FILE, check_folder, save_result
     from hydro_models.output.summary import verdict
 
     with _ranks(workers) if mpi else nullcontext(workers) as pool, quiet_stdout(), live_progress() as progress:
@@ -50,7 +49,7 @@ def solve(
             return  # this rank was a worker
         case, options = hm.load(file), parse_options(option)
         if out:
-            check_writable(out / "result.json")
+            check_folder(out)
         result = hm.solve(
             case if case.name else case.model_copy(update={"name": file.stem}),
             formulation,
@@ -65,8 +64,10 @@ def solve(
             progress=progress,
         )
     try:
-        if out:
-            save_result(result, out, case)
+        if out and result.status == "no_solution" and result.limit == "interrupted" and (out / RESULT_FILE).exists():
+            typer.echo(f"note: {out} is left as it was, with the result of an earlier run", err=True)
+        elif out and save_result(result, out):
+            typer.echo(f"note: the earlier result in {out} is kept in {out / EARLIER}", err=True)
     finally:  # a full disk must not cost the answer
         if as_json or not EXIT_STATUS[result.status]:
             print(result.to_json() if as_json else result.summary(), flush=True)

@@ -1,50 +1,157 @@
-"""A result as a folder of files."""
+"""A result as a folder of files. Their names are fixed, so that none of the user's own is touched."""
 
-import csv
-import io
-from collections.abc import Iterable
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from hydro_models.case import Case
-from hydro_models.errors import HydroError
+from hydro_models.errors import HydroError, UsageError
+from hydro_models.files import load
 from hydro_models.files.documents import dump_json
-from hydro_models.files.text import write_files
-from hydro_models.output.tables import columns
-from hydro_models.result import Result
+from hydro_models.files.stored import read_stored
+from hydro_models.files.text import check_writable, write_files
+from hydro_models.output.spreadsheet import csv_text
+from hydro_models.output.tables import NAMES, columns
+from hydro_models.policy.stored import FILE_NAME as POLICY_FILE
+from hydro_models.policy.stored import Policy
+from hydro_models.result import FORMAT, Result
+
+RESULT_FILE, CASE_FILE, REPORT_FILE = "result.json", "result-case.json", "report.html"
+EARLIER = "result-earlier"  # the folder that keeps a result from being replaced by a failure
+
+_TABLE_FILES = {name: f"result-{name.replace('_', '-')}.csv" for name in NAMES}
+_OURS = (RESULT_FILE, CASE_FILE, POLICY_FILE, REPORT_FILE, *_TABLE_FILES.values())
+_NO_SCHEDULE, _INTERRUPTED, _FINISHED = range(3)
 
 
-def save_result(result: Result, folder: Path, case: Case | None = None) -> None:
-    """File names start with `result`, so that they replace none of the user's own."""
+def check_folder(folder: Path) -> None:
+    """Refuse a place that cannot take a result, before time is spent on one."""
+    for name in _OURS:
+        check_writable(folder / name)
+
+
+def save_result(result: Result, folder: Path, report: bool = True) -> bool:
+    """Returns whether an earlier result was set aside, because this one is less than it was."""
+    check_folder(folder)
     texts = {
-        _table_file(folder, name): _csv([[*labels, *values], *zip(*labels.values(), *values.values(), strict=True)])
+        _TABLE_FILES[name]: csv_text([[*labels, *values], *zip(*labels.values(), *values.values(), strict=True)])
         for name, (labels, values) in columns(result).items()
     }
-    if case:
-        texts[folder / "result-case.json"] = dump_json(case.to_dict())
-    outdated = _files_of_earlier_result(folder) - texts.keys()
-    write_files({**texts, folder / "result.json": result.to_json() + "\n"})
-    for file in outdated:
-        file.unlink(missing_ok=True)
-
-
-def _table_file(folder: Path, name: str) -> Path:
-    return folder / f"result-{name.replace('_', '-')}.csv"
-
-
-def _files_of_earlier_result(folder: Path) -> set[Path]:
+    if result.solved_case:
+        texts[CASE_FILE] = _exact(dump_json(result.solved_case.to_dict()))
+    if result.policy:
+        texts[POLICY_FILE] = _exact(result.policy.to_json()) + "\n"
     try:
-        tables = {_table_file(folder, name) for name in columns(Result.load(folder / "result.json"))}
+        if report:
+            texts[REPORT_FILE] = _report(result)
+    finally:  # a fault in a figure must not cost the numbers
+        with _uninterrupted():
+            set_aside = _set_aside(folder, _rank(result))
+            _replace(folder, {**texts, RESULT_FILE: result.to_json() + "\n"})
+            if _rank(result) == _FINISHED:
+                _clear(folder / EARLIER)
+    return set_aside
+
+
+def load_result(path: Path) -> Result:
+    result = _read(path)
+    if not path.is_dir() and path.name != RESULT_FILE:
+        return result  # a copy under another name, to which the files around it need not belong
+    folder = path if path.is_dir() else path.parent
+    case = load(folder / CASE_FILE) if (folder / CASE_FILE).exists() else None
+    if case and not _belongs(result, case):
+        cause = f"this is not the case that {RESULT_FILE} was found for"
+        raise UsageError(f"{folder / CASE_FILE}: {cause}. Solve it again, or remove it")
+    policy = Policy.load(folder) if (folder / POLICY_FILE).exists() else None
+    return result.model_copy(update={"solved_case": case, "policy": policy})
+
+
+def write_report(path: Path) -> Path:
+    """Draw the report of a stored result anew, beside it."""
+    result = load_result(path)
+    if not path.is_dir() and path.name != RESULT_FILE:
+        file = path.with_name(f"{path.stem}-{REPORT_FILE}")
+    else:
+        file = (path if path.is_dir() else path.parent) / REPORT_FILE
+    write_files({file: _report(result)})
+    return file
+
+
+def _exact(json_text: str) -> str:
+    """A no-break space in a name would be read back as a plain one."""
+    return json_text.replace("\xa0", "\\u00a0")
+
+
+def _report(result: Result) -> str:
+    from hydro_models.report.document import document  # Plotly is slow to import
+
+    return document(result)
+
+
+def _read(path: Path) -> Result:
+    return read_stored(Result, path, RESULT_FILE, "status", FORMAT, "a result.json that `hydro solve --out` wrote")
+
+
+def _belongs(result: Result, case: Case) -> bool:
+    if not (schedule := result.schedule or result.mean_schedule):
+        return True
+    shape = {name: len(volumes) for name, volumes in schedule.get("volume", {}).items()}
+    return (
+        shape == dict.fromkeys(case.reservoirs, case.horizon.periods)
+        and schedule.get("flow", {}).keys() == set(case.plants)
+        and set(result.maintenance or ()) == set(case.maintenance)
+    )
+
+
+def _rank(result: Result) -> int:
+    if result.status not in ("optimal", "feasible"):
+        return _NO_SCHEDULE
+    return _INTERRUPTED if result.limit == "interrupted" else _FINISHED
+
+
+def _set_aside(folder: Path, rank: int) -> bool:
+    """Copy what is there, if it is more than what comes. A finished result is never pushed out by an unfinished one."""
+    try:
+        earlier = _NO_SCHEDULE if rank == _FINISHED else _rank(_read(folder / RESULT_FILE))
     except HydroError:
-        return set()
-    return {file for file in tables if file.parent == folder} | {folder / "result-case.json"}
+        return False
+    if earlier <= rank or (earlier < _FINISHED and (folder / EARLIER / RESULT_FILE).exists()):
+        return False
+    there = [folder / name for name in _OURS if (folder / name).exists()]
+    _replace(folder / EARLIER, {file.name: file.read_bytes().decode(errors="replace") for file in there})
+    return True
 
 
-def _csv(rows: Iterable[Iterable[object]]) -> str:
-    stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows([map(_as_text, row) for row in rows])
-    return stream.getvalue()
+def _replace(folder: Path, texts: dict[str, str]) -> None:
+    write_files({folder / name: text for name, text in texts.items()})
+    for stale in (folder / name for name in _OURS if name not in texts):
+        try:
+            stale.unlink(missing_ok=True)
+        except OSError as error:
+            cause = f"it is of an earlier run, and cannot be removed: {error.strerror}"
+            raise UsageError(f"{stale}: {cause}. Close it and remove it") from None
 
 
-def _as_text(cell: object) -> object:
-    """A spreadsheet would run a name that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+def _clear(folder: Path) -> None:
+    if folder.is_dir() and not folder.is_symlink():
+        _replace(folder, {})
+        with suppress(OSError):  # the user has put something there
+            folder.rmdir()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C and `kill` wait until the folder holds one run's files, not some of two."""
+    arrived: list[int] = []
+    try:
+        with ExitStack() as restore:
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if threading.current_thread() is threading.main_thread() and signal.getsignal(number) is not None:
+                    usual = signal.signal(number, lambda received, _: arrived.append(received))
+                    restore.callback(signal.signal, number, usual)
+            yield
+    finally:
+        for received in arrived:
+            signal.raise_signal(received)

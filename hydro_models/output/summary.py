@@ -27,18 +27,37 @@ def verdict(result: Result) -> str:
     return _HEADLINES[result.status] + (f" ({result.limit})" if result.limit else "")
 
 
-def _headline(result: Result) -> Iterator[str]:
-    yield f"{result.case or 'The case'}: {verdict(result)}"
-    expected = "expected " if result.mean_schedule else ""
+def key_figures(result: Result) -> list[tuple[str, float, str]]:
+    """Those that exist, each with its name and a remark."""
+    count = counted(len(result.scenarios or ()), "scenario")
+    kind = "risk-adjusted " if result.risk else "expected " if result.mean_schedule else ""
+    interval = "95% interval {:,.2f} to {:,.2f}".format(*result.interval) if result.interval else ""
+    mean_differs = result.mean is not None and f"{result.mean:.2f}" != f"{result.objective or 0:.2f}"
     figures = [
-        (expected + result.sense, result.objective, ""),
-        ("bound", result.bound, "" if result.gap is None else f"  gap {result.gap:.4%}"),
+        (kind + result.sense, result.objective, interval),
+        ("bound", result.bound, "" if result.gap is None else f"gap {result.gap:.4%}"),
+        (f"mean {result.sense}", result.mean if result.risk or mean_differs else None, f"over {count}"),
         ("under the true power", result.simulated, ""),
     ]
-    for name, value, remark in figures:
-        if value is not None:
-            yield f"  {name:<21}{value:>20,.2f}{remark}"
-    yield f"  {result.formulation} by {result.method} on {result.solver}, in {result.seconds:.2f} s"
+    return [(name, value, remark) for name, value, remark in figures if value is not None]
+
+
+def small_print(result: Result) -> Iterator[str]:
+    """What the key figures refer to, and where they come from."""
+    if risk := result.risk:
+        tail = f"{risk.weight:g} × the mean of the worst {100 * risk.tail:g}% (CVaR)"
+        yield f"risk measure: {1 - risk.weight:g} × the expectation + {tail}, in each stage"
+    if (spread := result.percentiles) and len(result.scenarios or ()) > 1:
+        ends = f"{spread.objective[0]:,.2f} to {spread.objective[-1]:,.2f}"
+        yield f"{result.sense} from percentile {spread.levels[0]} to {spread.levels[-1]} of the scenarios: {ends}"
+    yield f"{result.formulation} by {result.method} on {result.solver}, in {result.seconds:.2f} s"
+
+
+def _headline(result: Result) -> Iterator[str]:
+    yield f"{result.case or 'The case'}: {verdict(result)}"
+    for name, value, remark in key_figures(result):
+        yield f"  {name:<21}{value:>20,.2f}  {remark}".rstrip()
+    yield from (f"  {line}" for line in small_print(result))
 
 
 def _schedule(result: Result, periods: int) -> Iterator[str]:

@@ -22,7 +22,7 @@ h1 { font-size: 26px; margin: 0 0 4px }
 h2 { font-size: 17px; margin: 28px 0 8px; padding-bottom: 4px; border-bottom: 1px solid #d5dae0; break-after: avoid }
 p { margin: 6px 0; white-space: pre-line }
 nav a { color: #0072b2; font-size: 13px; margin-right: 14px; text-decoration: none; display: inline-block }
-.table { overflow: auto; max-height: 640px }
+.table { overflow: auto; max-height: 640px; margin: 8px 0 14px }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; overflow-wrap: normal }
 th, td { padding: 4px 22px 4px 0; text-align: left; vertical-align: top; border-bottom: 1px solid #eceff2 }
 thead th { position: sticky; top: 0; background: white; color: #52606d; font-size: 13px }

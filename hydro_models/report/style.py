@@ -44,3 +44,8 @@ def as_text(name: object) -> str:
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def shortened(name: str, most: int = 32) -> str:
+    """Its end is kept too, which is where names tend to differ."""
+    return name if len(name) <= most else f"{name[: most - 7]}…{name[-6:]}"

@@ -1,0 +1,103 @@
+"""What the reservoirs hold, and what that water is worth."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from plotly.colors import sample_colorscale
+from plotly.graph_objects import Figure
+
+from hydro_models.case import Case, Reservoir
+from hydro_models.policy import Policy
+from hydro_models.report.panels import MOST_PANELS, Trace, band, columns_for, panels
+from hydro_models.report.style import BLUE, COLOURS, GREY, RED, TEMPLATE, as_text, shortened, translucent
+from hydro_models.report.timeline import Timeline
+from hydro_models.result import Result
+
+_MOST_STAGES, _MOST_OUTCOMES = 6, 5  # whose curves can be told apart in one panel
+_WORTH = "water value per hm³"
+
+
+def shown_reservoirs(result: Result) -> list[str]:
+    """Those that can store anything, and of very many the fullest."""
+    volume, case = (result.schedule or result.mean_schedule or {})["volume"], result.solved_case
+    storing = [name for name in volume if not case or max(case.reservoirs[name].max) > 0]
+    fullest = set(sorted(storing, key=lambda name: -max(volume[name]))[:MOST_PANELS])
+    return [name for name in storing if name in fullest]
+
+
+def volumes(result: Result, case: Case | None, time: Timeline) -> Figure | None:
+    traces = {
+        name: list(_volume(result, name, case.reservoirs[name] if case else None, time))
+        for name in shown_reservoirs(result)
+    }
+    return panels(traces, time.axis(max(12 // columns_for(len(traces)), 4)), "hm³", same_x=True) if traces else None
+
+
+def _volume(result: Result, name: str, reservoir: Reservoir | None, time: Timeline) -> Iterator[Trace]:
+    def line(values: Sequence[float], first: float | None, **style: Any) -> Trace:
+        return {"x": time.edges, "y": [first, *values], "mode": "lines", "line": style}
+
+    initial, periods = reservoir.initial if reservoir else None, len(time.edges) - 1
+    if reservoir:
+        limits = (limit.over(periods).tolist() for limit in (reservoir.min, reservoir.max))
+        low, high = (line(limit, limit[0], color=GREY, width=1, dash="dash") for limit in limits)
+        yield from band("limits", low, high, translucent(GREY, 0.07))
+    if (spread := result.percentiles) and len(result.scenarios or ()) > 1:
+        fan, levels = [line(values, initial, width=0, color=BLUE) for values in spread.volume[name]], spread.levels
+        for n in range(len(fan) // 2):
+            label = f"percentiles {levels[n]} to {levels[-1 - n]}"
+            yield from band(label, fan[n], fan[-1 - n], translucent(BLUE, 0.16 + 0.1 * n))
+        yield {**fan[len(fan) // 2], "name": "median", "line": {"color": BLUE, "width": 1.2, "dash": "dot"}}
+    mean = (result.schedule or result.mean_schedule or {})["volume"][name]
+    yield {**line(mean, initial, color=BLUE, width=2), "name": "volume" if result.schedule else "mean volume"}
+    for key, label, symbol in (
+        ("final_min", "final minimum", "triangle-up"),
+        ("final_max", "final maximum", "triangle-down"),
+    ):
+        if (target := getattr(reservoir, key, None)) is not None:
+            marker = {"mode": "markers", "marker": {"symbol": symbol, "size": 9, "color": RED}, "cliponaxis": False}
+            yield {"x": time.edges[-1:], "y": [target], "name": label, **marker}
+
+
+def water_values(result: Result, time: Timeline) -> Figure | None:
+    values = (result.marginal or {}).get("water_value")
+    if not values:
+        return _curves(result.policy) if result.policy else None
+    layout = {"template": TEMPLATE, "xaxis": time.axis()}
+    if len(values) <= len(COLOURS):
+        lines = [{**time.steps(one, width=2), "name": as_text(shortened(name))} for name, one in values.items()]
+        axis = {"title": {"text": _WORTH}, "rangemode": "tozero", "hoverformat": ",.2f"}
+        return Figure(lines, {**layout, "height": 340, "yaxis": axis, "hovermode": "x unified", "showlegend": True})
+    table, names = np.array(list(values.values())), [as_text(shortened(name)) for name in values]
+    low, high = np.percentile(table, [1, 99])  # a few penalties would leave all else in one colour
+    cells = {"type": "heatmap", "x": time.edges, "z": table.tolist(), "ygap": 1, "colorscale": "Viridis"}
+    scale = {"zmin": low, "zmax": high} if high > low else {}
+    key = {"title": {"text": _WORTH, "side": "right"}, "thickness": 12, "lenmode": "pixels", "len": 180}
+    cells |= {**scale, "colorbar": {**key, "outlinewidth": 0}, "hovertemplate": "%{y}: %{z:,.2f}<extra></extra>"}
+    axis = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed", "showgrid": False}
+    height = 90 + max(14 * len(names), 240)
+    return Figure([cells], {**layout, "height": height, "yaxis": {**axis, "tickfont": {"size": 10}}})
+
+
+def _curves(policy: Policy) -> Figure | None:
+    """Worth against volume, with a line for each outcome of some of the stages."""
+    table = policy.water_values(41)
+    if table.empty:
+        return None
+    stages = _some(table["stage"].unique().tolist(), _MOST_STAGES)
+    colours = dict(zip(stages, sample_colorscale("Viridis", np.linspace(0, 0.88, len(stages)).tolist()), strict=True))
+    traces: dict[str, list[Trace]] = {}
+    for (name, stage), rows in table[table["stage"].isin(stages)].groupby(["reservoir", "stage"], sort=False):
+        x, y = [], []
+        for _, curve in _some(list(rows.groupby("outcome")), _MOST_OUTCOMES):
+            x, y = [*x, *curve["volume"], None], [*y, *curve["water_value"], None]
+        style = {"mode": "lines", "line": {"color": colours[stage], "width": 1.5}}
+        traces.setdefault(name, []).append({"x": x, "y": y, "name": f"after stage {stage}", **style})
+    axis = {"title": {"text": "volume (hm³)"}, "nticks": 5}
+    return panels(dict(list(traces.items())[:MOST_PANELS]), axis, "value per hm³", same_x=False)
+
+
+def _some(items: list[Any], most: int) -> list[Any]:
+    """Evenly spread, with the first and the last."""
+    return [items[n] for n in np.unique(np.linspace(0, len(items) - 1, most).round().astype(int))]
