@@ -15,7 +15,7 @@ def convergence(result: Result) -> Figure | None:
     series = {
         key: [(step.seconds, step[key]) for step in steps if step[key] is not None] for key in ("bound", "objective")
     }
-    traces = [_line(series["bound"], "bound", ORANGE)] if series["bound"] else []
+    traces = [_line(series["bound"], "bound", ORANGE, dot=9)] if series["bound"] else []
     if series["objective"]:
         traces.append(_line(series["objective"], result.sense, BLUE))
     if not traces:
@@ -36,14 +36,16 @@ def convergence(result: Result) -> Figure | None:
             "xaxis": {**seconds, "domain": [0, 0.54]},
             "xaxis2": {**seconds, "domain": [0.63, 1], "anchor": "y2"},
         }
-        layout["yaxis2"] = {"title": {"text": "gap (%)"}, "type": "log", "anchor": "x2", "minorloglabels": "complete"}
+        decades = np.ptp(np.log10([gap for _, gap in gaps]))
+        ticks = {"type": "log", "dtick": 1 if decades > 2 else "D2", "tickformat": "~g"} if decades > 1 else {}
+        layout["yaxis2"] = {"title": {"text": "gap (%)"}, "anchor": "x2", **ticks}
     return Figure(traces, layout)
 
 
-def _line(points: list[tuple[float, float]], name: str, colour: str) -> Trace:
+def _line(points: list[tuple[float, float]], name: str, colour: str, dot: int = 5) -> Trace:
     seconds, values = zip(*points, strict=True)
-    style = {"line": {"shape": "hv", "color": colour, "width": 2}, "marker": {"size": 6, "color": colour}}
-    return {"x": seconds, "y": values, "name": name, "mode": "lines+markers" if len(points) <= 40 else "lines", **style}
+    style = {"line": {"shape": "hv", "color": colour, "width": 2}, "marker": {"size": dot, "color": colour}}
+    return {"x": seconds, "y": values, "name": name, "mode": "lines+markers" if len(points) <= 20 else "lines", **style}
 
 
 def _focus(result: Result) -> list[float] | None:

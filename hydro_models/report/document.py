@@ -43,7 +43,8 @@ def _sections(result: Result) -> Iterator[Section]:
     drawn = figures(result)
     for name, heading in _HEADINGS.items():
         if name in drawn:
-            yield heading, drawn[name]
+            unpriced = name == "production" and "yaxis2" not in drawn[name].layout
+            yield "Production" if unpriced else heading, drawn[name]
             yield from (("", caption) for caption in _captions(result, name))
         elif name == "water_values" and schedule:
             sources = "They come from direct without uncertainty, and from sddp with several stages"

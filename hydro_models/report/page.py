@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from html import escape
-from numbers import Integral, Real
 
 import pandas as pd
 from plotly.graph_objects import Figure
@@ -28,6 +28,7 @@ th, td { padding: 4px 22px 4px 0; text-align: left; vertical-align: top; border-
 thead th { position: sticky; top: 0; background: white; color: #52606d; font-size: 13px }
 .number { text-align: right; white-space: nowrap }
 .figure { break-inside: avoid }
+.figure:not(:hover) .modebar { visibility: hidden }
 @media print { nav { display: none } .table { max-height: none } }
 """
 _DRAW = """
@@ -80,19 +81,20 @@ def _table(table: pd.DataFrame) -> str:
     shown = shown.reset_index(allow_duplicates=True) if any(shown.index.names) else shown
     kinds = [' class="number"' if pd.api.types.is_numeric_dtype(kind) else "" for kind in shown.dtypes]
 
-    def row(tag: str, cells: Sequence[object]) -> str:
+    def row(tag: str, cells: Iterable[object]) -> str:
         pairs = zip(kinds, cells, strict=True)
-        return f"<tr>{''.join(f'<{tag}{kind}>{escape(_cell(cell))}</{tag}>' for kind, cell in pairs)}</tr>"
+        return f"<tr>{''.join(f'<{tag}{kind}>{escape(str(cell))}</{tag}>' for kind, cell in pairs)}</tr>"
 
     head = f"<thead>{row('th', shown.columns)}</thead>" if any(name != "" for name in shown.columns) else ""
-    rows = "\n".join(row("td", cells) for cells in shown.itertuples(index=False, name=None))
+    rows = "\n".join(row("td", cells) for cells in zip(*(_cells(column) for _, column in shown.items()), strict=True))
     more = f"<p>The first {len(shown):,} of {len(table):,} rows.</p>" if len(table) > len(shown) else ""
     return f'<div class="table"><table>{head}<tbody>\n{rows}\n</tbody></table></div>{more}'
 
 
-def _cell(value: object) -> str:
-    if pd.isna(value) is True:
-        return "–"
-    if isinstance(value, Real) and not isinstance(value, Integral):
-        return f"{value:,.2f}" if abs(value) >= 100 else f"{value:.4g}"
-    return str(value)
+def _cells(column: pd.Series) -> list[str]:
+    """The numbers of a column get the same decimals, enough for four digits of the largest."""
+    form = ""
+    if pd.api.types.is_float_dtype(column):
+        largest = max((abs(value) for value in column.dropna() if math.isfinite(value)), default=0) or 1
+        form = f"z,.{min(max(3 - math.floor(math.log10(largest)), 2), 9)}f"
+    return ["–" if pd.isna(value) is True else format(value, form) for value in column]

@@ -2,24 +2,21 @@
 
 from typing import Any
 
-import networkx as nx
 from plotly.graph_objects import Figure
 
 from hydro_models.case import Case, Plant, Reservoir
+from hydro_models.report.layout import Places, reservoir_places
 from hydro_models.report.panels import Trace, with_one_legend
 from hydro_models.report.style import BLUE, GREEN, GREY, ORANGE, TEMPLATE, as_text, shortened
 
-Point = tuple[float, float]  # how far down the river, and in which lane
-Places = dict[str, Point]
-
-_WIDTH, _LETTER = 1000, 6.4  # pixels, of the figure and of a label's letter
+_WIDTH, _LETTER = 1000, 5.6  # pixels, of the figure and of a label's letter
 _LONGEST_LABEL = 22
 
 
 def river(case: Case) -> Figure:
     names = [shortened(name, _LONGEST_LABEL) for name in (*case.reservoirs, *case.plants)]
-    fitting = int(2 * _WIDTH / max(_LETTER * max(map(len, names)) + 14, 90))  # steps side by side, with their labels
-    lakes = _places(case, fitting)
+    fitting = int(2 * _WIDTH / max(_LETTER * max(map(len, names)) + 4, 56))  # steps side by side, with their labels
+    lakes = reservoir_places(case, min(fitting, 24))
     plants = {
         plant: (along + 1, lane + n)
         for lake, (along, lane) in lakes.items()
@@ -27,7 +24,7 @@ def river(case: Case) -> Figure:
     }
     length, lanes = (max(point[axis] for point in (*lakes.values(), *plants.values())) + 1 for axis in (0, 1))
     traces = [*_routes(case, lakes, plants), *_symbols(case, lakes, plants)]
-    hidden = {"visible": False, "fixedrange": False}
+    hidden = {"visible": False}
     along, across = {**hidden, "range": [-0.8, length + 0.2]}, {**hidden, "range": [lanes - 0.4, -0.7]}
     layout = {"xaxis": along, "yaxis": across, "height": 50 + 68 * (lanes + 0.3)}
     if length > fitting and lanes < length / 4:  # too long to lie across the page, so it runs down it
@@ -35,40 +32,9 @@ def river(case: Case) -> Figure:
         along["range"], across["range"] = [length, -0.8], [(lanes - max(lanes + 1, 5)) / 2, max(lanes, (lanes + 5) / 2)]
         layout = {"xaxis": across, "yaxis": along, "height": 50 + 27 * length}
     frame = {"template": TEMPLATE, "margin": {"l": 8, "r": 8, "t": 36, "b": 8}, "showlegend": True}
-    return Figure(with_one_legend(traces), {**layout, **frame, "legend": {"y": 1}})
-
-
-def _places(case: Case, widest: int) -> Places:
-    """Each basin is drawn as a tree whose longest branch is straight. Basins fill the page like words."""
-    graph = case.river
-    to_sea: dict[str, int] = {}
-    feeders: dict[str | None, list[str]] = {name: [] for name in (None, *graph)}
-    for name in reversed(list(nx.topological_sort(graph))):
-        below = max(graph.successors(name), key=to_sea.__getitem__, default=None)
-        to_sea[name] = 0 if below is None else to_sea[below] + 1
-        feeders[below].append(name)
-    depth, lanes = dict.fromkeys(graph, 0), dict.fromkeys(graph, 1)
-    for name in sorted(graph, key=to_sea.__getitem__, reverse=True):
-        depth[name] = max((depth[above] + 1 for above in feeders[name]), default=0)
-        lanes[name] = max(sum(lanes[above] for above in feeders[name]), len(case.plants_from(name)), 1)
-
-    places: Places = {}
-    left = top = bottom = 0
-    for basin in sorted(nx.weakly_connected_components(graph), key=lambda lakes: (-len(lakes), min(lakes))):
-        mouths = sorted(name for name in feeders[None] if name in basin)
-        longest = max(depth[name] for name in mouths)
-        if left and left + 2 * longest + 2 > widest:
-            left, top = 0, bottom
-        pending = [(mouths, top)]
-        while pending:
-            names, lane = pending.pop()
-            for name in sorted(names, key=lambda name: (-depth[name], name)):
-                places[name] = (left + 2 * (longest - to_sea[name]), lane)
-                pending.append((feeders[name], lane))
-                lane += lanes[name]
-            bottom = max(bottom, lane)
-        left += 2 * longest + 3
-    return places
+    return Figure(
+        with_one_legend(traces), {**layout, **frame, "legend": {"y": 1}, "font": {"size": 12 if length < 20 else 11}}
+    )
 
 
 def _routes(case: Case, lakes: Places, plants: Places) -> list[Trace]:

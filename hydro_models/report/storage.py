@@ -1,8 +1,9 @@
 """What the reservoirs hold, and what that water is worth."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import networkx as nx
 import numpy as np
 from plotly.colors import sample_colorscale
 from plotly.graph_objects import Figure
@@ -21,9 +22,14 @@ _WORTH = "water value per hm³"
 def shown_reservoirs(result: Result) -> list[str]:
     """Those that can store anything, and of very many the fullest."""
     volume, case = (result.schedule or result.mean_schedule or {})["volume"], result.solved_case
-    storing = [name for name in volume if not case or max(case.reservoirs[name].max) > 0]
+    storing = [name for name in _down_the_river(volume, case) if not case or max(case.reservoirs[name].max) > 0]
     fullest = set(sorted(storing, key=lambda name: -max(volume[name]))[:MOST_PANELS])
     return [name for name in storing if name in fullest]
+
+
+def _down_the_river(names: Iterable[str], case: Case | None) -> list[str]:
+    order = {name: n for n, name in enumerate(names)}
+    return list(nx.lexicographical_topological_sort(case.river, order.get) if case else order)
 
 
 def volumes(result: Result, case: Case | None, time: Timeline) -> Figure | None:
@@ -64,6 +70,7 @@ def water_values(result: Result, time: Timeline) -> Figure | None:
     values = (result.marginal or {}).get("water_value")
     if not values:
         return _curves(result.policy) if result.policy else None
+    values = {name: values[name] for name in _down_the_river(values, result.solved_case)}
     layout = {"template": TEMPLATE, "xaxis": time.axis()}
     if len(values) <= len(COLOURS):
         lines = [{**time.steps(one, width=2), "name": as_text(shortened(name))} for name, one in values.items()]

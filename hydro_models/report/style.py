@@ -17,7 +17,7 @@ _AXIS = {
     "gridcolor": "#ECEFF2",
     "zeroline": False,
     "automargin": True,
-    "exponentformat": "SI",
+    "exponentformat": "B",
     "minexponent": 5,
     "title": {"standoff": 8, "font": {"size": 13}},
 }
