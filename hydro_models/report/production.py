@@ -28,6 +28,10 @@ def production(result: Result, case: Case | None, time: Timeline) -> Figure | No
                 traces[-1]["fillcolor"] = colour
     if case and (demand := _demand(case)).any():
         traces.append({**time.steps(demand, color=INK, width=1.5, dash="dot"), "name": "demand"})
+    hydro = sum(np.abs(power).max() for _, power, colour in layers if colour != _THERMAL)
+    for trace in traces:  # in a large system they would flatten the river's part; a click on the legend shows them
+        if (trace.get("fillcolor") == _THERMAL or "stackgroup" not in trace) and 0 < 3 * hydro < max(trace["y"]):
+            trace["visible"] = "legendonly"
     prices = [{**trace, "yaxis": "y2", "legend": "legend2"} for trace in _prices(result, case, time)]
     power_title = "mean power (MW)" if result.mean_schedule else "power (MW)"
     layout = {

@@ -10,7 +10,7 @@ from hydro_models.report.panels import Trace, with_one_legend
 from hydro_models.report.style import BLUE, GREEN, GREY, ORANGE, TEMPLATE, as_text, shortened
 
 _WIDTH, _LETTER = 1000, 5.6  # pixels, of the figure and of a label's letter
-_LONGEST_LABEL = 22
+_LONGEST_LABEL, _FEW = 22, 8
 
 
 def river(case: Case) -> Figure:
@@ -45,7 +45,7 @@ def _routes(case: Case, lakes: Places, plants: Places) -> list[Trace]:
     for name, reservoir in case.reservoirs.items():
         if reservoir.spill_to:
             (along, lane), (to, to_lane) = lakes[name], lakes[reservoir.spill_to]
-            spills.append([(along, lane), ((along + to) / 2, (lane + to_lane) / 2 - 0.3), (to, to_lane)])
+            spills.append([(along, lane), ((along + to) / 2, (lane + to_lane) / 2 - 0.2), (to, to_lane)])
     kinds = [("spill", spills, {"color": GREY, "width": 1.2, "dash": "dot", "shape": "spline"})]
     kinds.append(("flow", flows, {"color": GREY, "width": 1.6}))
     traces = []
@@ -74,6 +74,9 @@ def _symbols(case: Case, lakes: Places, plants: Places) -> list[Trace]:
         if places := {name: place for name, place in plants.items() if bool(case.plants[name].pump) == pumps}:
             about = [_about_plant(case.plants[name]) for name in places]
             traces.append(group(kind, places, about, "bottom center", symbol=symbol, size=12, color=colour))
+            if len(lakes) > _FEW:  # a plant that is named after its reservoir then goes without saying
+                labels = zip(places, traces[-1]["text"], strict=True)
+                traces[-1]["text"] = ["" if name == case.plants[name].from_ else text for name, text in labels]
     return traces
 
 

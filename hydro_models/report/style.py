@@ -18,6 +18,7 @@ _AXIS = {
     "zeroline": False,
     "automargin": True,
     "exponentformat": "B",
+    "separatethousands": True,
     "minexponent": 5,
     "title": {"standoff": 8, "font": {"size": 13}},
 }
