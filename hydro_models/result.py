@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from hydro_models.diagnosis.findings import Diagnosis
 from hydro_models.policy.stored import Policy, StoredCase
 from hydro_models.risk import Risk
 
@@ -87,6 +88,8 @@ class Result(_Record):
     limit: str | None = None
     """What stopped the run before it closed the gap."""
     notes: list[str] = []
+    diagnosis: Diagnosis | None = None
+    """Why the case is infeasible, and what would help. The notes say the same in words."""
     history: list[Step] = []
     schedule: dict[str, Table] | None = None
     """Without uncertainty: `flow` and `power` by plant, `volume` and `spill` by reservoir."""

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from hydro_models.accounts import Accounts
-from hydro_models.case.reach import water_faults
 from hydro_models.case.values import Array
+from hydro_models.diagnosis.inquiry import explain
 from hydro_models.errors import ScheduleError
 from hydro_models.job import Job, Solution
 from hydro_models.result import Approximation, Step
@@ -23,7 +23,8 @@ def judge(job: Job, solution: Solution) -> dict[str, Any]:
     watch, sign = job.watch, 1 if job.case.objective == "cost" else -1
     limit = "interrupted" if watch.interrupted else "time limit" if watch.over else solution.limit
     if solution.infeasible:
-        return {"status": "infeasible", "notes": [str(fault) for fault in water_faults(job.case)]}
+        diagnosis, notes = explain(job)
+        return {"status": "infeasible", "diagnosis": diagnosis, "notes": notes}
     if solution.runs is None:
         bound = sign * solution.bound + 0.0 if math.isfinite(solution.bound) else None
         return {"status": "no_solution", "bound": bound, "limit": limit, "notes": [], "history": watch.history}

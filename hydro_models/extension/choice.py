@@ -41,6 +41,10 @@ class _Function(SideConstraint):
 
     _function: Callable[[Block], object] = PrivateAttr()
 
+    @property
+    def label(self) -> str:
+        return getattr(self._function, "__name__", "function")
+
     def add_to(self, model: Block) -> None:
         self._function(model)
 

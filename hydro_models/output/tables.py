@@ -31,7 +31,11 @@ _CURVE_POINTS = 21
 
 def columns(result: Result) -> dict[str, tuple[Columns, Columns]]:
     """Each table that has anything in it, as the columns that label its rows and those that hold its values."""
-    found = (table for tables in (_by_period, _by_level, _maintenance, _spread, _policy) for table in tables(result))
+    found = (
+        table
+        for tables in (_by_period, _by_level, _maintenance, _spread, _policy, _changes)
+        for table in tables(result)
+    )
     return {name: (labels, values) for name, labels, values in found}
 
 
@@ -79,6 +83,12 @@ def _policy(result: Result) -> Tables:
     if result.policy and (table := water_values(result.policy, _CURVE_POINTS))["stage"]:
         values = {key: table.pop(key) for key in ("volume", "water_value")}
         yield "policy_water_value", table, values
+
+
+def _changes(result: Result) -> Tables:
+    if result.diagnosis and (changes := result.diagnosis.changes):
+        values = {key: [getattr(change, key) for change in changes] for key in ("period", "old", "new", "unit")}
+        yield "changes", {"key": [change.key for change in changes]}, values
 
 
 def frames(result: Result) -> dict[str, pd.DataFrame]:

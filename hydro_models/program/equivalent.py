@@ -1,6 +1,6 @@
 """The deterministic equivalent: each stage's block of the program, repeated for every node of the scenario tree."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -32,9 +32,10 @@ def _nonzeros(program: Program, copies: list[int]) -> int:
 
 
 class Equivalent:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, only: Sequence[tuple[int, ...]] | None = None) -> None:
+        """With `only`, the part of the tree along these paths."""
         self.program, base = program, program.matrix
-        self._paths = list(paths(program.case))
+        self._paths = list(paths(program.case) if only is None else only)
         self._stage = stage = program.column_stage
         row_stage, stages = program.row_stage(stage), range(len(program.case.uncertainty) + 1)
         if not program.case.uncertainty:

@@ -40,6 +40,9 @@ def _sections(result: Result) -> Iterator[Section]:
         yield "", "The case was not stored with this result, so its river, limits and market prices are not shown."
     if notes and not schedule:
         yield "Why there is no schedule", notes
+    if result.diagnosis and result.diagnosis.changes:
+        changes = result.tables["changes"]
+        yield "The least change", changes.astype({"period": "Int64", "old": object, "new": object})
     drawn = figures(result)
     for name, heading in _HEADINGS.items():
         if name in drawn:

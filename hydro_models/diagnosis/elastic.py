@@ -1,0 +1,187 @@
+"""The model in which limits may give way, and its solves."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import Protocol
+
+import numpy as np
+import pyomo.environ as pyo
+
+from hydro_models.case import Case
+from hydro_models.case.scenarios import scenario
+from hydro_models.case.values import Array
+from hydro_models.diagnosis.catalogue import add_limits
+from hydro_models.diagnosis.findings import Change, changed
+from hydro_models.diagnosis.limits import Limits
+from hydro_models.diagnosis.loosening import loosened
+from hydro_models.diagnosis.side import add_side_limits, take_rows
+from hydro_models.extension.kinds import Formulation, SideConstraint
+from hydro_models.factory import build_model
+from hydro_models.factory.types import Block
+from hydro_models.job import Job
+from hydro_models.program.compiler import NotLinearError
+from hydro_models.program.equivalent import Equivalent
+from hydro_models.program.program import Program
+from hydro_models.solvers import open_backend, solve_model
+from hydro_models.solvers.backend import Answer, Settings
+from hydro_models.solvers.matrix import Indices
+from hydro_models.watch import Watch
+
+Path = tuple[int, ...]
+
+_GAP = 1e-5
+
+
+class Trial(Protocol):
+    """The elastic model over some scenarios. Arrays run over the slacks."""
+
+    def solve(
+        self, free: Array, watch: Watch, cost: Array | None = None, whole: Collection[str] | None = None
+    ) -> Answer:
+        """`free` is 1 where a slack may be positive. `whole` names the groups of integers to keep; by default all."""
+
+    def slacks(self) -> Array: ...
+
+
+class _Anything(SideConstraint):
+    """With any side constraint the factory assumes no taker for surplus power, as limits on trade now require."""
+
+    def add_to(self, model: Block) -> None:
+        pass
+
+
+class Elastic:
+    def __init__(self, job: Job, changes: Sequence[Change], formulation: Formulation, loose: bool) -> None:
+        """Unless it is `loose`, this is the job's own model after the changes, as long as all slacks are 0."""
+        self.case: Case = changed(job.case, changes) if changes else job.case
+        self._solver = Settings(job.solver.name)
+
+        def build() -> Limits:
+            guard = [_Anything()] if loose or job.constraints else []
+            model = build_model(loosened(self.case) if loose else self.case, formulation, guard)
+            model.case = self.case
+            rows = [row for constraint in job.constraints for row in take_rows(model, constraint)]
+            add_side_limits(limits := Limits(model), rows, changes)
+            add_limits(limits, self.case)
+            return limits
+
+        self._build, built = build, build()
+        self.limits, self.size = built.all, len(built.variables)
+        self.groups: dict[str, Indices] = {}  # integer columns by plant, and all others under ""
+        try:
+            self.program: Program | None = Program(built.model)
+        except NotLinearError:
+            self.program = None
+        else:
+            self._slacks = self.program.columns_of(built.variables)
+            self.groups = _integer_groups(self.program)
+
+    def over(self, paths: Sequence[Path]) -> Trial:
+        if self.program is None:
+            return _ModelTrial(self._build, self._solver)
+        return _MatrixTrial(Equivalent(self.program, paths), paths, self._slacks, self.groups)
+
+    def first_failing(self, plan: Trial | None, paths: Sequence[Path], watch: Watch) -> Path | None:
+        """A scenario without a schedule, after what the plan decides first. None if there is none, or no time."""
+        assert self.program
+        matrix, rows = self.program.matrix, self.program.inflow_rows
+        backend = open_backend(matrix, Settings())
+        backend.set_costs(np.arange(len(matrix.cost)), np.zeros_like(matrix.cost))
+        if isinstance(plan, _MatrixTrial):
+            first = np.flatnonzero(self.program.column_stage == 0)
+            backend.set_bounds(first, decided := plan.decided(first), decided)
+        backend.set_bounds(self._slacks, np.zeros(self.size), np.zeros(self.size))
+        seen = set()
+        for path in paths:
+            shift = self.program.change(scenario(self.case, path)).shift
+            if watch.over:
+                break
+            if shift.tobytes() not in seen:  # prices make no difference
+                seen.add(shift.tobytes())
+                backend.set_row_bounds(rows, matrix.row_lower[rows] + shift, matrix.row_upper[rows] + shift)
+                if backend.solve(watch).status == "infeasible":
+                    return path
+        return None
+
+
+def _integer_groups(program: Program) -> dict[str, Indices]:
+    groups: dict[str, list[int]] = {}
+    for column in np.flatnonzero(program.matrix.integer).tolist():
+        variable = program.variables[column]
+        block = variable.parent_block()
+        while block.parent_block() is not None and block.parent_block().parent_block() is not None:
+            block = block.parent_block()
+        of_plant = block.parent_component().local_name == "plant" and not program.labels.first[column]
+        groups.setdefault(block.index() if of_plant else "", []).append(column)
+    return {name: np.array(columns, dtype=np.intp) for name, columns in groups.items()}
+
+
+class _MatrixTrial:
+    def __init__(self, tree: Equivalent, paths: Sequence[Path], slacks: Indices, groups: dict[str, Indices]) -> None:
+        self._tree, self._slacks, matrix = tree, tree.positions((), slacks), tree.matrix
+        self._groups = {
+            name: np.unique([tree.positions(path, columns) for path in paths]) for name, columns in groups.items()
+        }
+        self._whole, self._x = set(groups), np.empty(0)
+        self._backend = open_backend(matrix, Settings())
+        self._backend.set_costs(np.arange(len(matrix.cost)), np.zeros_like(matrix.cost))
+
+    def solve(
+        self, free: Array, watch: Watch, cost: Array | None = None, whole: Collection[str] | None = None
+    ) -> Answer:
+        if watch.over:
+            return Answer("stopped")
+        backend, nothing = self._backend, np.zeros(len(free))
+        self._keep_whole(set(self._groups if whole is None else whole))
+        backend.set_bounds(self._slacks, nothing, np.where(free > 0, np.inf, 0.0))
+        backend.set_costs(self._slacks, nothing if cost is None else cost)
+        if (answer := backend.solve(watch, _GAP)).found:
+            self._x = backend.values()
+            if cost is not None and self._whole:
+                self._polish()
+        return answer
+
+    def _keep_whole(self, wanted: set[str]) -> None:
+        for name in wanted ^ self._whole:
+            self._backend.set_integer(self._groups[name], name in wanted)
+        self._whole = wanted
+
+    def _polish(self) -> None:
+        """An integer that is off by the solver's tolerance would make a change just too small."""
+        matrix, backend = self._tree.matrix, self._backend
+        integers = np.concatenate([self._groups[name] for name in self._whole])
+        backend.set_bounds(integers, values := np.rint(self._x[integers]), values)
+        self._keep_whole(set())
+        if backend.solve(Watch(1.0)).found:
+            self._x = backend.values()
+        backend.set_bounds(integers, matrix.lower[integers], matrix.upper[integers])
+
+    def slacks(self) -> Array:
+        return self._x[self._slacks]
+
+    def decided(self, columns: Indices) -> Array:
+        places = self._tree.positions((), columns)
+        return np.where(self._tree.matrix.integer[places], np.rint(self._x[places]), self._x[places])
+
+
+class _ModelTrial:
+    """For what no matrix can hold. Loading changes the model, so each solve gets a new one."""
+
+    def __init__(self, build: Callable[[], Limits], solver: Settings) -> None:
+        self._build, self._solver = build, solver
+
+    def solve(
+        self, free: Array, watch: Watch, cost: Array | None = None, whole: Collection[str] | None = None
+    ) -> Answer:
+        if watch.over:
+            return Answer("stopped")
+        limits = self._build()
+        self._variables, objective = limits.variables, limits.model.objective
+        for variable, is_free in zip(limits.variables, free, strict=True):
+            variable.setub(None if is_free else 0)
+        weights = np.zeros(len(free)) if cost is None else cost
+        objective.expr = pyo.quicksum(w * one for w, one in zip(weights.tolist(), limits.variables, strict=True))
+        objective.sense = pyo.minimize
+        return solve_model(limits.model, self._solver, watch.within(watch.remaining), _GAP)
+
+    def slacks(self) -> Array:
+        return np.array([variable.value or 0.0 for variable in self._variables])

@@ -1,0 +1,82 @@
+"""Limits that may give way. Each has slacks, which are decided before any outcome, as a change to the case is."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pyomo.environ as pyo
+
+from hydro_models.errors import Place
+from hydro_models.factory.types import Block, Expression
+
+LOWER, RAISE = -1, 1  # the way in which a limit is loosened
+
+
+@dataclass(eq=False)
+class Slack:
+    variable: Expression
+    period: int | None
+    old: float
+    place: Place  # of the value that it changes
+    column: int  # among all slacks
+
+
+@dataclass(eq=False)
+class Limit:
+    """One key of the case, or one family of a side constraint's rows."""
+
+    place: Place
+    unit: str
+    way: int
+    firmness: float = 1.0  # how much dearer it is to change than a rule of operation
+    series: bool = True  # or else one number, which changes by its greatest slack
+    # `exact` is for one side of an equation, where more of a change is no help.
+    rounding: Literal["outward", "whole", "exact"] = "outward"
+    steps: tuple[float, ...] | None = None  # where slack is no measure of the change: the values to try, nearest first
+    remark: str = ""
+    slacks: list[Slack] = field(default_factory=list)
+    peak: int | None = None  # the column that holds the greatest slack, where it is no series
+
+
+class Limits:
+    def __init__(self, model: Block) -> None:
+        self.model = model
+        model.diagnosis = block = pyo.Block()
+        block.decided_first = pyo.Block()
+        block.decided_first.slack = pyo.VarList(within=pyo.NonNegativeReals)
+        block.rows = pyo.ConstraintList()
+        self.all: list[Limit] = []
+        self.variables: list[Expression] = []
+
+    def slack(self, limit: Limit, period: int | None, old: float, place: Place | None = None) -> Expression:
+        if not limit.slacks:
+            self.all.append(limit)
+            if not limit.series:
+                limit.peak = self._column(limit)
+        column = self._column(limit)
+        limit.slacks.append(Slack(variable := self.variables[column], period, old, place or limit.place, column))
+        if limit.peak is not None:
+            self.require(variable <= self.variables[limit.peak])
+        return variable
+
+    def hold(self, limit: Limit, period: int | None, old: float, value: Expression, place: Place | None = None) -> None:
+        """Keep a value on the right side of the limit, give or take its slack."""
+        self.require(limit.way * (value - old) <= self.slack(limit, period, old, place))
+
+    def require(self, row: Expression) -> None:
+        self.model.diagnosis.rows.add(row)
+
+    def _column(self, limit: Limit) -> int:
+        self.variables.append(variable := self.model.diagnosis.decided_first.slack.add())
+        if limit.rounding == "whole":
+            variable.domain = pyo.NonNegativeIntegers
+        return len(self.variables) - 1
+
+
+def add_to_row(row: Expression, term: Expression) -> None:
+    """Add a term to the side of a row that holds its variables."""
+    row.set_value(row.body + term == row.ub if row.equality else (row.lb, row.body + term, row.ub))
+
+
+def give_way(row: Expression, slack: Expression) -> None:
+    """Let an inequality be broken by so much."""
+    add_to_row(row, slack if row.ub is None else -slack)

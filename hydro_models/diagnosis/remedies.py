@@ -1,0 +1,150 @@
+"""The least change that makes a case feasible, and the proof that it does."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hydro_models.case import HM3_PER_FLOW_HOUR
+from hydro_models.case.values import Array
+from hydro_models.diagnosis.elastic import Elastic
+from hydro_models.diagnosis.findings import SIDE, Change
+from hydro_models.diagnosis.limits import RAISE, Limit
+from hydro_models.diagnosis.scenarios import Scenarios
+from hydro_models.extension.kinds import Formulation
+from hydro_models.job import Job
+from hydro_models.watch import Watch
+
+_NOISE = 1e-8
+_EARLINESS = 0.01  # how much dearer a change is in the first period than in the last, which settles ties
+
+
+class OutOfTimeError(Exception):
+    """Too little time is left to build a model, which nothing can interrupt."""
+
+
+@dataclass(frozen=True)
+class Remedy:
+    changes: list[Change]
+    least: bool
+    holds: bool | None = None  # in the scenarios that were tried; None where time ran out
+
+
+class Workshop:
+    """Builds elastic models, and finds and checks changes in them."""
+
+    def __init__(self, job: Job, watch: Watch) -> None:
+        self.job, self.watch, self.scenarios = job, watch, Scenarios(job.case)
+        case = job.case
+        parts = len(case.reservoirs) + len(case.thermals) + sum(plant.units for plant in case.plants.values())
+        self._seconds_to_build = 2e-4 * parts * case.horizon.periods * len(case.horizon.shares)
+
+    def build(self, formulation: Formulation, loose: bool, changes: Sequence[Change] = ()) -> Elastic:
+        if self.watch.remaining <= self._seconds_to_build:
+            raise OutOfTimeError
+        start = self.watch.seconds
+        elastic = Elastic(self.job, changes, formulation, loose)
+        self._seconds_to_build = max(self._seconds_to_build, self.watch.seconds - start)
+        return elastic
+
+    def least(self, elastic: Elastic, limits: Sequence[Limit], share: float = 0.4) -> Remedy | None:
+        """With these limits alone. None where they do not suffice, or time ran out."""
+        free = np.zeros(elastic.size)
+        for limit in limits:
+            if limit.steps != ():
+                free[[one.column for one in limit.slacks] + ([] if limit.peak is None else [limit.peak])] = 1
+        trial = elastic.over(self.scenarios.chosen)
+        answer = trial.solve(free, self.watch.within(share * self.watch.remaining), _costs(elastic))
+        if not answer.found:
+            return None
+        slacks = trial.slacks()
+        return Remedy([change for limit in limits for change in _changes(limit, slacks)], answer.status == "optimal")
+
+    def holds(self, changes: Sequence[Change]) -> bool | None:
+        """Whether the job's own model has a schedule after the changes. A scenario that fails joins the chosen."""
+        try:
+            elastic = self.build(self.job.formulation, False, changes)
+        except OutOfTimeError:
+            return None
+        watch, scenarios = self.watch.within(0.7 * self.watch.remaining), self.scenarios
+        while True:
+            trial = elastic.over(scenarios.chosen)
+            if not (answer := trial.solve(np.zeros(elastic.size), watch)).found:
+                return False if answer.status == "infeasible" else None
+            if scenarios.whole:
+                return True
+            others = [path for path in scenarios.others if path not in scenarios.chosen]
+            if (failing := elastic.first_failing(trial, others, watch)) is None:
+                return None if watch.over else True
+            scenarios.chosen.append(failing)
+
+    def checked(self, elastic: Elastic, limits: Sequence[Limit], remedy: Remedy) -> Remedy:
+        """The remedy with its verdict. Where that brings new scenarios to light, it is sought again with them."""
+        while True:
+            known = len(self.scenarios.chosen)
+            if holds := self.holds(remedy.changes):
+                return self._shortened(replace(remedy, holds=True), limits)
+            again = self.least(elastic, limits) if holds is False and len(self.scenarios.chosen) > known else None
+            if again is None:
+                return replace(remedy, holds=holds)
+            remedy = again
+
+    def _shortened(self, remedy: Remedy, limits: Sequence[Limit]) -> Remedy:
+        """A limit that goes by steps was dropped altogether. Take as much of it back as still leaves a schedule."""
+        changes, steps_of = list(remedy.changes), {limit.place: limit.steps for limit in limits}
+        for n, change in enumerate(remedy.changes):
+            if steps := steps_of.get(change.place):
+                tries = [[*changes[:n], change.model_copy(update={"new": new}), *changes[n + 1 :]] for new in steps]
+                changes = tries[bisect_left(tries[:-1], True, key=lambda one: bool(self.holds(one)))]
+        return replace(remedy, changes=changes, least=remedy.least and not self.watch.over)
+
+    def topped_up(self, remedy: Remedy) -> Remedy:
+        """A loose model can flatter a plant's power. What is then still missing is found in the job's own."""
+        elastic = self.build(self.job.formulation, False, remedy.changes)
+        if (more := self.least(elastic, elastic.limits)) is None:
+            return remedy
+        merged = {(change.place, change.period): change for change in remedy.changes}
+        for change in more.changes:
+            old = merged.get((change.place, change.period), change).old
+            merged[change.place, change.period] = change.model_copy(update={"old": old})
+        changes = list(merged.values())
+        return Remedy(changes, more.least and not remedy.changes, self.holds(changes))
+
+
+def _costs(elastic: Elastic) -> Array:
+    """Changes are weighed as water: one m³/s or one MW for a period of mean length counts 1, times the firmness."""
+    horizon = elastic.case.horizon
+    hours = horizon.hours.over(horizon.periods)
+    cost, mean = np.zeros(elastic.size), float(hours.mean())
+    for limit in elastic.limits:
+        weight = limit.firmness / (HM3_PER_FLOW_HOUR * mean if limit.unit == "hm³" else 1.0)
+        if limit.peak is not None:
+            cost[limit.peak] = weight
+            continue
+        for one in limit.slacks:
+            t = one.period or horizon.periods
+            length = hours[t - 1] / mean if limit.unit in ("m³/s", "MW", "units") else 1.0
+            cost[one.column] = weight * length * (1 + _EARLINESS * (1 - t / horizon.periods))
+    return cost / cost[cost > 0].min()
+
+
+def _changes(limit: Limit, slacks: Array) -> Iterator[Change]:
+    used = [one for one in limit.slacks if slacks[one.column] > _NOISE]
+    for one in used if limit.series else sorted(used, key=lambda one: slacks[one.column])[-1:]:
+        new = limit.steps[-1] if limit.steps else _rounded(limit, one.old, float(slacks[one.column]))
+        period = one.period if limit.series and limit.place[0] != SIDE else None
+        if new != one.old:
+            yield Change(place=one.place, period=period, old=one.old, new=new, unit=limit.unit)
+
+
+def _rounded(limit: Limit, old: float, slack: float) -> float:
+    """To four digits of the change, and on the safe side, so that the number in the message is one that does."""
+    value = old + limit.way * slack
+    if limit.rounding == "exact":
+        return round(value, 9) + 0.0
+    digits = 0 if limit.rounding == "whole" else min(3 - math.floor(math.log10(slack)), 6)
+    scaled = limit.way * value * 10.0**digits
+    safe = limit.way * math.ceil(scaled - max(1e-9 * 10.0**digits, 1e-5 * (digits == 0 and slack < 1e3))) / 10.0**digits
+    return round(safe if limit.way == RAISE or value < -_NOISE else max(safe, 0.0), max(digits, 0)) + 0.0
