@@ -6,12 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from hydro_models.case import HM3_PER_FLOW_HOUR, Case, Plant, Reservoir, Series
-from hydro_models.diagnosis.limits import LOWER, RAISE, Limit, Limits, add_to_row, give_way
+from hydro_models.diagnosis.limits import BUILT, GIVEN, LOWER, RAISE, Limit, Limits, add_to_row, give_way
 from hydro_models.errors import Place
 from hydro_models.factory.types import Block, Expression
-
-# Rules of operation give way first, then what was built or promised, and last what nobody decides.
-_BUILT, _GIVEN, _LAST_RESORT = 10.0, 100.0, 10_000.0
 
 
 def add_limits(limits: Limits, case: Case) -> None:
@@ -31,8 +28,11 @@ def add_limits(limits: Limits, case: Case) -> None:
 def _each_period(
     limits: Limits, limit: Limit, given: Series | None, values: Callable[[int], Iterable[Expression]]
 ) -> None:
-    for t in limits.model.periods if given else ():
-        if given and math.isfinite(given[t]):
+    if given is None:
+        return
+    limit.constant = len(set(given)) == 1
+    for t in limits.model.periods:
+        if math.isfinite(given[t]):
             slack = limits.slack(limit, t, given[t])
             for value in values(t):
                 limits.require(limit.way * (value - given[t]) <= slack)
@@ -51,13 +51,13 @@ def _reservoir(limits: Limits, case: Case, name: str) -> None:
             limits.hold(Limit((*at, key), "hm³", way, series=False), last, target, lake.volume[last])
     if any(reservoir.min):
         _each_period(limits, Limit((*at, "min"), "hm³", LOWER, 2.0), reservoir.min, lambda t: [lake.volume[t]])
-    _each_period(limits, Limit((*at, "max"), "hm³", RAISE, _BUILT), reservoir.max, lambda t: [lake.volume[t]])
-    spillway = Limit((*at, "spill_max"), "m³/s", RAISE, 0.8 * _BUILT)
+    _each_period(limits, Limit((*at, "max"), "hm³", RAISE, BUILT), reservoir.max, lambda t: [lake.volume[t]])
+    spillway = Limit((*at, "spill_max"), "m³/s", RAISE, 0.8 * BUILT)
     _each_period(limits, spillway, reservoir.spill_max, lambda t: [lake.spill[t]])
     _ramps(limits, at, reservoir, houses)
 
     remark = f"after an `initial` volume of {reservoir.initial:g} hm³"
-    inflow = Limit((*at, "inflow"), "m³/s", RAISE, _GIVEN, rounding="exact", remark=remark)
+    inflow = Limit((*at, "inflow"), "m³/s", RAISE, GIVEN, rounding="exact", remark=remark)
     for t, row in lake.water_balance.items():
         add_to_row(row, -HM3_PER_FLOW_HOUR * case.horizon.hours[t] * limits.slack(inflow, t, reservoir.inflow[t]))
 
@@ -86,7 +86,7 @@ def _plant(limits: Limits, case: Case, name: str) -> None:
 
     tasks = [(task, limits.model.task[key].start) for key, task in case.maintenance.items() if task.plant == name]
     outages = Limit((*at, "outages_max"), "units", RAISE, size, series=False, rounding="whole")
-    available = Limit((*at, "available"), "units", RAISE, _BUILT * size, rounding="whole")
+    available = Limit((*at, "available"), "units", RAISE, BUILT * size, rounding="whole")
     for t in case.periods:
         out = sum(start[s] for task, start in tasks for s in range(t - task.duration + 1, t + 1) if s in start)
         if tasks and plant.outages_max is not None:
@@ -119,7 +119,7 @@ def _maintenance(limits: Limits, case: Case) -> None:
                 limit = Limit((*at, key), "", way, 0.1 * size, series=False, rounding="whole")
                 limits.require(sum(beyond) <= limits.slack(limit, None, edge or 0))
         steps = tuple(map(float, range(task.duration - 1, 0, -1)))
-        limit = Limit((*at, "duration"), "periods", LOWER, _LAST_RESORT * size, series=False, steps=steps)
+        limit = Limit((*at, "duration"), "periods", LOWER, GIVEN * max(size, 10.0), series=False, steps=steps)
         limit.remark = f"on {task.plant}"
         add_to_row(block.starts_once, limits.slack(limit, None, task.duration))
 
@@ -128,7 +128,7 @@ def _grid(limits: Limits, case: Case) -> None:
     model = limits.model
 
     def bound(place: Place, way: int, given: Series, variable: Block, sign: int = 1) -> None:
-        limit = Limit(place, "MW", way, _BUILT if place[-1] == "max" else 2.0)
+        limit = Limit(place, "MW", way, BUILT if place[-1] == "max" else 2.0)
         _each_period(limits, limit, given, lambda t: [sign * variable[t, level] for level in model.levels])
 
     for name, unit in case.thermals.items():
@@ -142,7 +142,7 @@ def _grid(limits: Limits, case: Case) -> None:
         bought = (model.market.sale, -1) if market.buy_price is None else (model.market.purchase, 1)
         bound(("market", "buy_max"), RAISE, market.buy_max, *bought)
     if case.horizon.ordered_levels:
-        order = Limit(("horizon", "ordered_levels"), "", LOWER, _GIVEN, series=False, steps=(0.0,))
+        order = Limit(("horizon", "ordered_levels"), "", LOWER, GIVEN, series=False, steps=(0.0,))
         for block in (*model.thermal.values(), *model.plant.values()):
             for rows in filter(None, (block.component("peak_first"), block.component("pumps_off_peak"))):
                 for (t, *_), row in rows.items():
@@ -153,7 +153,7 @@ def _demand(limits: Limits, case: Case, name: str) -> None:
     zone, rows = case.all_zones[name], limits.model.zone[name].power_balance
     for level, share in case.horizon.shares.items():
         place = (*(("zones", name) if case.zones else ()), "demand", *([level] if case.horizon.load_levels else ()))
-        given, firmness = zone.demand_at(level), 0.8 * _BUILT * share
+        given, firmness = zone.demand_at(level), 0.8 * BUILT * share
         short = Limit(place, "MW", LOWER, firmness, rounding="exact")
         surplus = Limit(place, "MW", RAISE, 2 * firmness, rounding="exact", remark="beyond which power has no taker")
         for t in case.periods:

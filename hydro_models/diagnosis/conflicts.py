@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from hydro_models.diagnosis.elastic import Elastic, Path
+from hydro_models.diagnosis.findings import SIDE
 from hydro_models.diagnosis.limits import Limit
 from hydro_models.watch import Watch
 
@@ -57,7 +58,7 @@ def find_collision(elastic: Elastic, limits: list[Limit], paths: list[Path], wat
         paths = _irreducible(paths, lambda some: bool(some) and collide_in(some))
         trial = elastic.over(paths)
     period = bisect_left(range(last), True, key=lambda t: collide(up_to(t, limits), whole))
-    begun = [limit for limit in limits if (limit.slacks[0].period or 0) <= period or limit.place[0] == "constraints"]
+    begun = [limit for limit in limits if (limit.slacks[0].period or 0) <= period or limit.place[0] == SIDE]
     spans = up_to(period, _irreducible(begun, lambda some: collide(up_to(period, some), whole)))
     whole = _irreducible(whole, lambda some: collide(spans, some))
     for limit in list(spans)[:MOST_NAMED]:
@@ -75,7 +76,7 @@ def _narrowed(limit: Limit, period: int, collides: Callable[[tuple[int, int]], b
 
 
 def _irreducible(items: list[T], collide: Callable[[list[T]], bool]) -> list[T]:
-    """Junker's QuickXplain: a part of the items that collides, and does not without any one. Early ones are preferred."""
+    """Junker's QuickXplain: some items that collide, and do not without any one. Early ones are preferred."""
 
     def needed(kept: list[T], grown: bool, candidates: list[T]) -> list[T]:
         if not candidates or (grown and collide(kept)):

@@ -14,6 +14,7 @@ from hydro_models.diagnosis.findings import Change, changed
 from hydro_models.diagnosis.limits import Limits
 from hydro_models.diagnosis.loosening import loosened
 from hydro_models.diagnosis.side import add_side_limits, take_rows
+from hydro_models.errors import SolveError
 from hydro_models.extension.kinds import Formulation, SideConstraint
 from hydro_models.factory import build_model
 from hydro_models.factory.types import Block
@@ -22,13 +23,14 @@ from hydro_models.program.compiler import NotLinearError
 from hydro_models.program.equivalent import Equivalent
 from hydro_models.program.program import Program
 from hydro_models.solvers import open_backend, solve_model
-from hydro_models.solvers.backend import Answer, Settings
+from hydro_models.solvers.backend import Answer, Backend, Settings
 from hydro_models.solvers.matrix import Indices
 from hydro_models.watch import Watch
 
 Path = tuple[int, ...]
 
-_GAP = 1e-5
+_TIME_TO_POLISH = 0.5  # seconds
+_GAP, _NONLINEAR_GAP = 1e-4, 1e-3
 
 
 class Trial(Protocol):
@@ -103,6 +105,14 @@ class Elastic:
         return None
 
 
+def _solved(backend: Backend, watch: Watch) -> Answer:
+    """A solve that fails settles nothing, like one that is stopped. The others may still tell enough."""
+    try:
+        return backend.solve(watch, _GAP)
+    except SolveError as error:
+        return Answer("stopped", why=str(error))
+
+
 def _integer_groups(program: Program) -> dict[str, Indices]:
     groups: dict[str, list[int]] = {}
     for column in np.flatnonzero(program.matrix.integer).tolist():
@@ -134,7 +144,7 @@ class _MatrixTrial:
         self._keep_whole(set(self._groups if whole is None else whole))
         backend.set_bounds(self._slacks, nothing, np.where(free > 0, np.inf, 0.0))
         backend.set_costs(self._slacks, nothing if cost is None else cost)
-        if (answer := backend.solve(watch, _GAP)).found:
+        if (answer := _solved(backend, watch)).found:
             self._x = backend.values()
             if cost is not None and self._whole:
                 self._polish()
@@ -151,7 +161,7 @@ class _MatrixTrial:
         integers = np.concatenate([self._groups[name] for name in self._whole])
         backend.set_bounds(integers, values := np.rint(self._x[integers]), values)
         self._keep_whole(set())
-        if backend.solve(Watch(1.0)).found:
+        if _solved(backend, Watch(_TIME_TO_POLISH)).found:
             self._x = backend.values()
         backend.set_bounds(integers, matrix.lower[integers], matrix.upper[integers])
 
@@ -181,7 +191,7 @@ class _ModelTrial:
         weights = np.zeros(len(free)) if cost is None else cost
         objective.expr = pyo.quicksum(w * one for w, one in zip(weights.tolist(), limits.variables, strict=True))
         objective.sense = pyo.minimize
-        return solve_model(limits.model, self._solver, watch.within(watch.remaining), _GAP)
+        return solve_model(limits.model, self._solver, watch.within(watch.remaining), _NONLINEAR_GAP)
 
     def slacks(self) -> Array:
         return np.array([variable.value or 0.0 for variable in self._variables])

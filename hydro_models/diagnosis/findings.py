@@ -25,7 +25,7 @@ class Change(_Record):
     place: Place
     """The keys that lead to the value in the case, or `constraints`, a side constraint's name, and its row."""
     period: int | None
-    """None where the value is not a series."""
+    """None where one number stands for the whole horizon."""
     old: float
     new: float
     unit: str
@@ -55,9 +55,9 @@ class Diagnosis(_Record):
     confirmed: bool = False
     """Whether the changed case was shown to have a schedule, in every scenario."""
     least: bool = False
-    """Whether the search proved that no smaller change would do."""
+    """Whether the search proved that no smaller change of these keys would do."""
     alternatives: list[list[Change]] = []
-    """Each does instead of `changes`, by one key alone, and is confirmed."""
+    """Each does instead of `changes`, and is confirmed."""
 
     def apply(self, case: Case, alternative: int | None = None) -> Case:
         """The case after the changes, or after one of the alternatives (from 0). Side constraints stay as they are."""

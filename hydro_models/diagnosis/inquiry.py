@@ -3,8 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
-
-import numpy as np
+from contextlib import suppress
 
 from hydro_models.case import Case
 from hydro_models.case.reach import water_faults
@@ -12,16 +11,15 @@ from hydro_models.diagnosis import words
 from hydro_models.diagnosis.conflicts import Collision, find_collision
 from hydro_models.diagnosis.elastic import Elastic
 from hydro_models.diagnosis.findings import SIDE, Change, Diagnosis
-from hydro_models.diagnosis.limits import Limit
-from hydro_models.diagnosis.remedies import OutOfTimeError, Remedy, Workshop
-from hydro_models.errors import HydroError
+from hydro_models.diagnosis.remedies import OutOfTimeError, Remedy, Scope, Workshop
+from hydro_models.errors import HydroError, Place
 from hydro_models.extension.kinds import Formulation
 from hydro_models.factory.powerhouse import Powerhouse
 from hydro_models.job import Job
 from hydro_models.simulator.promise import Follows
 
-MOST_SECONDS = 30.0
-_MOST_CONFLICTS, _MOST_ALTERNATIVES, _MOST_FAULTS = 4, 3, 5
+MOST_SECONDS, _TIME_FOR_ALTERNATIVES = 30.0, 5.0
+_MOST_CONFLICTS, _MOST_ALTERNATIVES, _MOST_FAULTS = 6, 3, 5
 
 
 class _WaterAlone(Formulation):
@@ -44,10 +42,8 @@ def explain(job: Job) -> tuple[Diagnosis, list[str]]:
         faults[_MOST_FAULTS - 1 :] = [f"The water of {len(faults) - _MOST_FAULTS + 1} more reservoirs cannot add up"]
     inquiry = _Inquiry(job)
     try:
-        with job.watch.catching_ctrl_c():
+        with job.watch.catching_ctrl_c(), suppress(OutOfTimeError):
             inquiry.run()
-    except OutOfTimeError:
-        inquiry.late = True
     except Exception as error:  # the verdict stands, whatever a plugin makes of the changed model
         if os.environ.get("HYDRO_TRACEBACK"):
             raise
@@ -65,82 +61,82 @@ class _Inquiry:
         self._remedy: Remedy | None = None
         self._alternatives: list[list[Change]] = []
         self.remarks: list[str] = []
-        self.late = False
 
     def run(self) -> None:
-        shop, elastic = self._shop, None
         for elastic in self._models():
             # The cause comes first, since it is the quicker to find and the more useful if only one is in time.
-            self._collisions = self._collisions or self._collision(elastic, elastic.limits, 0.4)
-            remedy = self._least(elastic)
-            self._remedy = remedy or self._remedy
-            if remedy and remedy.holds is not False:
-                break
-        if self._remedy and self._remedy.holds is False:
-            self._remedy = shop.topped_up(self._remedy)
-        if elastic is None or (self._remedy and self._remedy.holds and not self._remedy.changes):
-            return
-        self._collisions = self._collisions or self._collision(elastic, elastic.limits, 0.6)
-        if not self._collisions and not self._watch.over:  # only the job's own, narrower model sees it
-            own = shop.build(self._job.formulation, False)
-            self._collisions = self._collision(own, own.limits, 0.6)
-        elif self._remedy:
-            self._further_collisions(elastic, self._remedy)
-            self._other_remedies(elastic, self._remedy)
+            self._find_collisions(elastic)
+            self._find_remedy(elastic)
+            if self._remedy and self._remedy.holds is not False:
+                self._find_alternatives(elastic, self._remedy)
+                return
+        if self._remedy and not self._collisions:  # only the job's own, narrower model sees them
+            self._find_collisions(self._shop.build(self._job.formulation, False))
+        if self._remedy:
+            self._remedy = self._shop.topped_up(self._remedy)
 
     def _models(self) -> Iterator[Elastic]:
         job = self._job
         if job.formulation.follows != "points" and not job.constraints and _all_power_is_traded(job.case):
             yield self._shop.build(_WaterAlone(like=job.formulation.follows), True)
         try:
-            yield self._shop.build(job.formulation, True)
+            elastic = self._shop.build(job.formulation, True)
         except (HydroError, AttributeError, KeyError, TypeError):  # a plugin counts on a limit that was taken out
-            yield self._shop.build(job.formulation, False)
+            elastic = self._shop.build(job.formulation, False)
+        yield elastic
 
-    def _collision(self, elastic: Elastic, limits: list[Limit], share: float) -> list[Collision]:
-        watch = self._watch.within(share * self._watch.remaining)
-        found = find_collision(elastic, limits, list(self._shop.scenarios.chosen), watch)
-        return [found] if found else []
+    def _find_collisions(self, elastic: Elastic) -> None:
+        """Free what has collided so far, and see what collides still."""
+        watch = self._watch.within(0.45 * self._watch.remaining)
+        while len(self._collisions) < _MOST_CONFLICTS:
+            freed = self._suspects()
+            held = [limit for limit in elastic.limits if limit.place not in freed]
+            found = find_collision(elastic, held, list(self._shop.scenarios.chosen), watch)
+            if found is None or (self._collisions and not (found.spans and found.settled)):
+                return
+            self._collisions.append(found)
 
-    def _least(self, elastic: Elastic) -> Remedy | None:
-        """Side constraints alone give way if that does, and else any limit."""
-        side = [limit for limit in elastic.limits if limit.place[0] == SIDE]
-        for limits in filter(None, (side, elastic.limits)):
-            if remedy := self._shop.least(elastic, limits):
-                self._remedy = remedy
-                if (remedy := self._shop.checked(elastic, limits, remedy)).holds is not False or limits is not side:
-                    return remedy
+    def _suspects(self) -> set[Place]:
+        """The limits that collide, without what nobody decides unless nothing else takes part."""
+        places: set[Place] = set()
+        for one in self._collisions:
+            places |= {limit.place for limit in [limit for limit in one.spans if not limit.given] or one.spans}
+        return places
+
+    def _find_remedy(self, elastic: Elastic) -> None:
+        """Side constraints alone give way if that does, or else the limits that collide, or else any."""
+        known, everything = len(self._shop.scenarios.chosen), {limit.place for limit in elastic.limits}
+        side = {place for place in everything if place[0] == SIDE}
+        for scope in map(Scope, dict.fromkeys(map(frozenset, (side, self._suspects(), everything)))):
+            if remedy := self._shop.least(elastic, scope):
+                self._remedy = remedy = self._shop.checked(elastic, scope, remedy)
+                if not self._collisions and len(self._shop.scenarios.chosen) > known:  # a rarer scenario is at fault
+                    self._find_collisions(elastic)
+                    return self._find_remedy(elastic)
+                if remedy.holds is not False or len(self._shop.scenarios.chosen) == known:
+                    return None
         return None
 
-    def _further_collisions(self, elastic: Elastic, remedy: Remedy) -> None:
-        """Free what the remedy changes in the collisions so far, and see what collides still."""
-        touched = {change.place for change in remedy.changes}
-        while self._collisions and len(self._collisions) < _MOST_CONFLICTS:
-            met = {limit for one in self._collisions for limit in one.spans}
-            freed = {limit.place for limit in met if any(one.place in touched for one in limit.slacks)}
-            held = [limit for limit in elastic.limits if limit.place not in freed]
-            if not any(one.place in touched for limit in held for one in limit.slacks):
-                return
-            if not (found := self._collision(elastic, held, 0.5)) or not {limit.place for limit in found[0].spans} - {
-                limit.place for limit in met
-            }:
-                return
-            self._collisions += found
-
-    def _other_remedies(self, elastic: Elastic, remedy: Remedy) -> None:
-        if len(self._collisions) != 1 or not remedy.holds:
+    def _find_alternatives(self, elastic: Elastic, remedy: Remedy) -> None:
+        if not (remedy.holds and remedy.changes and self._collisions):
             return
-        touched, known = {change.place for change in remedy.changes}, {one.place: one for one in elastic.limits}
-        colliding = [known[limit.place] for limit in self._collisions[0].spans if limit.place in known]
-        for tried in sorted(colliding, key=lambda limit: limit.firmness)[: 2 * _MOST_ALTERNATIVES]:
-            limits = [limit for limit in elastic.limits if limit.place == tried.place]
-            if len(self._alternatives) == _MOST_ALTERNATIVES or touched <= {
-                s.place for one in limits for s in one.slacks
-            }:
-                continue
-            other = self._shop.least(elastic, limits, 0.25)
-            if other and (other := self._shop.checked(elastic, limits, other)).holds and other.changes:
-                self._alternatives += [other.changes] if other.changes not in self._alternatives else []
+        touched = {change.place for change in remedy.changes}
+        varying = {change.place for change in remedy.changes if change.period}
+        scopes = []
+        if varying and varying <= {limit.place for limit in elastic.limits if limit.constant}:
+            scopes.append(Scope(touched, throughout=True, share=0.2))
+        if len(self._collisions) == 1:
+            others = [
+                limit for limit in self._collisions[0].spans if not touched <= {one.place for one in limit.slacks}
+            ]
+            scopes += [Scope({one.place}, share=0.2) for one in sorted(others, key=lambda limit: limit.firmness)]
+        watch = self._watch.within(max(_TIME_FOR_ALTERNATIVES, 0.5 * self._watch.seconds))
+        for scope in scopes[: 2 * _MOST_ALTERNATIVES]:
+            if len(self._alternatives) == _MOST_ALTERNATIVES or watch.over:
+                return
+            other = self._shop.least(elastic, scope)
+            if other and (other := self._shop.checked(elastic, scope, other)).holds:
+                self._alternatives += [other.changes] * (other.changes not in [[], remedy.changes, *self._alternatives])
 
     def diagnosis(self) -> Diagnosis:
         job, remedy, conclusive = self._job, self._remedy, self._shop.scenarios.conclusive
@@ -165,7 +161,7 @@ class _Inquiry:
             notes.append(words.NOT_CONFIRMED)
         elif holds:
             notes.append(words.ONLY_TOGETHER)
-        elif self.late or self._watch.remaining < 0.65 * self._watch.seconds or self._job.watch.over:
+        elif self._shop.stopped:
             notes.append(words.no_time(limited=self._job.watch.remaining < MOST_SECONDS - self._watch.seconds))
         elif not self.remarks:
             notes.append(words.NO_REMEDY)
@@ -174,4 +170,4 @@ class _Inquiry:
 
 def _all_power_is_traded(case: Case) -> bool:
     limits = (*case.market.sell_max, *case.market.buy_max) if case.market else (0.0,)
-    return bool(np.all(np.array(limits) == math.inf)) and len(case.zones) <= 1 and not case.horizon.ordered_levels
+    return all(map(math.isinf, limits)) and len(case.zones) <= 1 and not case.horizon.ordered_levels

@@ -5,10 +5,13 @@ from typing import Literal
 
 import pyomo.environ as pyo
 
+from hydro_models.diagnosis.findings import SIDE
 from hydro_models.errors import Place
 from hydro_models.factory.types import Block, Expression
 
 LOWER, RAISE = -1, 1  # the way in which a limit is loosened
+# Rules of operation give way first, then what was built or promised, and last what nobody decides.
+BUILT, GIVEN = 10.0, 100.0
 
 
 @dataclass(eq=False)
@@ -31,10 +34,16 @@ class Limit:
     series: bool = True  # or else one number, which changes by its greatest slack
     # `exact` is for one side of an equation, where more of a change is no help.
     rounding: Literal["outward", "whole", "exact"] = "outward"
+    constant: bool = False  # whether a series was given as one number, and so may also change as one
     steps: tuple[float, ...] | None = None  # where slack is no measure of the change: the values to try, nearest first
     remark: str = ""
     slacks: list[Slack] = field(default_factory=list)
-    peak: int | None = None  # the column that holds the greatest slack, where it is no series
+    peak: int | None = None  # the column that holds the greatest slack, where it may change as one number
+
+    @property
+    def given(self) -> bool:
+        """Whether it is a fact rather than a choice."""
+        return self.place[0] != SIDE and self.place[-1] in ("inflow", "duration")
 
 
 class Limits:
@@ -50,7 +59,7 @@ class Limits:
     def slack(self, limit: Limit, period: int | None, old: float, place: Place | None = None) -> Expression:
         if not limit.slacks:
             self.all.append(limit)
-            if not limit.series:
+            if limit.constant or not limit.series:
                 limit.peak = self._column(limit)
         column = self._column(limit)
         limit.slacks.append(Slack(variable := self.variables[column], period, old, place or limit.place, column))

@@ -12,6 +12,7 @@ from hydro_models.case import Case
 from hydro_models.case.reach import reach
 from hydro_models.case.values import LARGEST
 
+_AMPLE_POWER = 1e6  # MW
 _OF_RESERVOIRS = ("min", "spill_max", "release_min", "ramp_up", "ramp_down", "final_min", "final_max")
 _DROPPED = {
     "reservoirs": _OF_RESERVOIRS,
@@ -29,11 +30,13 @@ def loosened(case: Case) -> Case:
     if case.market:  # with no limits a second price could earn without end, and prices do not matter here
         data["market"] = _without(data["market"], ("sell_max", "buy_max"))
         data["market"] |= {"buy_price": LARGEST} if case.market.buy_price else {}
-    for part in (*data["reservoirs"].values(), *data["thermals"].values()):
-        part["max"] = LARGEST
+    for unit in data["thermals"].values():
+        unit["max"] = _AMPLE_POWER + float(np.max(unit["max"]))
+    for reservoir in data["reservoirs"].values():
+        reservoir["max"] = LARGEST
     for name, found in reach(Case(**data)).items():
         given = case.reservoirs[name]
-        # Room for all the water that can come, and for what a greater inflow might bring.
+        # Room for all the water that can come, and no more, since heads are modelled over the whole range.
         wanted = max(*given.max, given.final_min or 0.0, given.initial, float(np.max(found.high)))
         data["reservoirs"][name]["max"] = min(wanted, LARGEST)
     return Case(**data)

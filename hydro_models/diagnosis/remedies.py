@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +11,9 @@ from hydro_models.case import HM3_PER_FLOW_HOUR
 from hydro_models.case.values import Array
 from hydro_models.diagnosis.elastic import Elastic
 from hydro_models.diagnosis.findings import SIDE, Change
-from hydro_models.diagnosis.limits import RAISE, Limit
+from hydro_models.diagnosis.limits import Limit
 from hydro_models.diagnosis.scenarios import Scenarios
+from hydro_models.errors import Place
 from hydro_models.extension.kinds import Formulation
 from hydro_models.job import Job
 from hydro_models.watch import Watch
@@ -23,6 +24,15 @@ _EARLINESS = 0.01  # how much dearer a change is in the first period than in the
 
 class OutOfTimeError(Exception):
     """Too little time is left to build a model, which nothing can interrupt."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What may change."""
+
+    places: Collection[Place]
+    throughout: bool = False  # whether a series that was given as one number stays one
+    share: float = 0.35  # of the time that is left
 
 
 @dataclass(frozen=True)
@@ -37,30 +47,36 @@ class Workshop:
 
     def __init__(self, job: Job, watch: Watch) -> None:
         self.job, self.watch, self.scenarios = job, watch, Scenarios(job.case)
+        self.stopped = False  # whether a search for a change has run out of time
         case = job.case
         parts = len(case.reservoirs) + len(case.thermals) + sum(plant.units for plant in case.plants.values())
         self._seconds_to_build = 2e-4 * parts * case.horizon.periods * len(case.horizon.shares)
 
     def build(self, formulation: Formulation, loose: bool, changes: Sequence[Change] = ()) -> Elastic:
-        if self.watch.remaining <= self._seconds_to_build:
+        if self.watch.remaining <= 1.5 * self._seconds_to_build:
+            self.stopped = True
             raise OutOfTimeError
         start = self.watch.seconds
         elastic = Elastic(self.job, changes, formulation, loose)
         self._seconds_to_build = max(self._seconds_to_build, self.watch.seconds - start)
         return elastic
 
-    def least(self, elastic: Elastic, limits: Sequence[Limit], share: float = 0.4) -> Remedy | None:
-        """With these limits alone. None where they do not suffice, or time ran out."""
-        free = np.zeros(elastic.size)
+    def least(self, elastic: Elastic, scope: Scope) -> Remedy | None:
+        """None where the scope does not suffice, or time ran out."""
+        limits = [limit for limit in elastic.limits if limit.place in scope.places and limit.steps != ()]
+        if not limits:
+            return None
+        free, cost = np.zeros(elastic.size), _costs(elastic, limits, scope.throughout)
         for limit in limits:
-            if limit.steps != ():
-                free[[one.column for one in limit.slacks] + ([] if limit.peak is None else [limit.peak])] = 1
+            free[[one.column for one in limit.slacks] + ([] if limit.peak is None else [limit.peak])] = 1
         trial = elastic.over(self.scenarios.chosen)
-        answer = trial.solve(free, self.watch.within(share * self.watch.remaining), _costs(elastic))
+        answer = trial.solve(free, self.watch.within(scope.share * self.watch.remaining), cost)
+        self.stopped |= answer.status == "stopped"
         if not answer.found:
             return None
         slacks = trial.slacks()
-        return Remedy([change for limit in limits for change in _changes(limit, slacks)], answer.status == "optimal")
+        changes = [change for limit in limits for change in _changes(limit, slacks, scope.throughout)]
+        return Remedy(changes, answer.status == "optimal")
 
     def holds(self, changes: Sequence[Change]) -> bool | None:
         """Whether the job's own model has a schedule after the changes. A scenario that fails joins the chosen."""
@@ -80,13 +96,13 @@ class Workshop:
                 return None if watch.over else True
             scenarios.chosen.append(failing)
 
-    def checked(self, elastic: Elastic, limits: Sequence[Limit], remedy: Remedy) -> Remedy:
+    def checked(self, elastic: Elastic, scope: Scope, remedy: Remedy) -> Remedy:
         """The remedy with its verdict. Where that brings new scenarios to light, it is sought again with them."""
         while True:
             known = len(self.scenarios.chosen)
             if holds := self.holds(remedy.changes):
-                return self._shortened(replace(remedy, holds=True), limits)
-            again = self.least(elastic, limits) if holds is False and len(self.scenarios.chosen) > known else None
+                return self._shortened(replace(remedy, holds=True), elastic.limits)
+            again = self.least(elastic, scope) if holds is False and len(self.scenarios.chosen) > known else None
             if again is None:
                 return replace(remedy, holds=holds)
             remedy = again
@@ -103,7 +119,8 @@ class Workshop:
     def topped_up(self, remedy: Remedy) -> Remedy:
         """A loose model can flatter a plant's power. What is then still missing is found in the job's own."""
         elastic = self.build(self.job.formulation, False, remedy.changes)
-        if (more := self.least(elastic, elastic.limits)) is None:
+        scopes = Scope({change.place for change in remedy.changes}), Scope({limit.place for limit in elastic.limits})
+        if (more := next(filter(None, (self.least(elastic, scope) for scope in scopes)), None)) is None:
             return remedy
         merged = {(change.place, change.period): change for change in remedy.changes}
         for change in more.changes:
@@ -113,14 +130,14 @@ class Workshop:
         return Remedy(changes, more.least and not remedy.changes, self.holds(changes))
 
 
-def _costs(elastic: Elastic) -> Array:
+def _costs(elastic: Elastic, limits: Sequence[Limit], throughout: bool) -> Array:
     """Changes are weighed as water: one m³/s or one MW for a period of mean length counts 1, times the firmness."""
     horizon = elastic.case.horizon
     hours = horizon.hours.over(horizon.periods)
     cost, mean = np.zeros(elastic.size), float(hours.mean())
-    for limit in elastic.limits:
+    for limit in limits:
         weight = limit.firmness / (HM3_PER_FLOW_HOUR * mean if limit.unit == "hm³" else 1.0)
-        if limit.peak is not None:
+        if limit.peak is not None and (throughout or not limit.series):
             cost[limit.peak] = weight
             continue
         for one in limit.slacks:
@@ -130,11 +147,12 @@ def _costs(elastic: Elastic) -> Array:
     return cost / cost[cost > 0].min()
 
 
-def _changes(limit: Limit, slacks: Array) -> Iterator[Change]:
+def _changes(limit: Limit, slacks: Array, throughout: bool) -> Iterator[Change]:
     used = [one for one in limit.slacks if slacks[one.column] > _NOISE]
-    for one in used if limit.series else sorted(used, key=lambda one: slacks[one.column])[-1:]:
+    series = limit.series and not (throughout and limit.constant)
+    for one in used if series else sorted(used, key=lambda one: slacks[one.column])[-1:]:
         new = limit.steps[-1] if limit.steps else _rounded(limit, one.old, float(slacks[one.column]))
-        period = one.period if limit.series and limit.place[0] != SIDE else None
+        period = one.period if series and limit.place[0] != SIDE else None
         if new != one.old:
             yield Change(place=one.place, period=period, old=one.old, new=new, unit=limit.unit)
 
@@ -144,7 +162,8 @@ def _rounded(limit: Limit, old: float, slack: float) -> float:
     value = old + limit.way * slack
     if limit.rounding == "exact":
         return round(value, 9) + 0.0
-    digits = 0 if limit.rounding == "whole" else min(3 - math.floor(math.log10(slack)), 6)
-    scaled = limit.way * value * 10.0**digits
-    safe = limit.way * math.ceil(scaled - max(1e-9 * 10.0**digits, 1e-5 * (digits == 0 and slack < 1e3))) / 10.0**digits
-    return round(safe if limit.way == RAISE or value < -_NOISE else max(safe, 0.0), max(digits, 0)) + 0.0
+    if limit.rounding == "whole":
+        return float(round(value))
+    digits = min(max(3 - math.floor(math.log10(slack)), 0), 7)
+    safe = limit.way * math.ceil((limit.way * value - _NOISE / 10) * 10**digits) / 10**digits
+    return (max(safe, 0.0) if value > -_NOISE else safe) + 0.0

@@ -36,7 +36,7 @@ def conflict(job: Job, found: Collision) -> Conflict:
     parts += [counted(len(limits) - MOST_NAMED, "more limit")] if len(limits) > MOST_NAMED else []
     parts += [_whole_units(job, name) for name in plants[:_MOST_VALUES]]
     parts += [f"the whole units of {counted(len(plants) - _MOST_VALUES, 'more plant')}"] * (len(plants) > _MOST_VALUES)
-    when = " ".join(filter(None, [found.period and f"in period {found.period}", _scenarios(case, found)]))
+    when = ", ".join(filter(None, [found.period and f"in period {found.period}", _scenarios(case, found)]))
     if len(parts) > 1:
         text = f"These limits collide{' ' * bool(when)}{when}: {'; '.join(parts)}"
     elif parts:
@@ -59,7 +59,7 @@ def _scenarios(case: Case, found: Collision) -> str:
     paths = dict.fromkeys(path[:begun] for path in found.paths)
     if len(case.uncertainty) == 1:
         names = listing(path[0] + 1 for path in paths)
-        return f"of scenario {names}" if len(paths) == 1 else f"of the scenarios {names}, which share one plan"
+        return f"in scenario {names}" if len(paths) == 1 else f"in the scenarios {names}, which share one plan"
     shown = ["-".join(str(outcome + 1) for outcome in path) for path in paths]
     shared = ", which cannot be told apart in time" if len(paths) > 1 else ""
     return f"after the outcomes {' or '.join(shown[:_MOST_VALUES])}{' and more' * (len(shown) > _MOST_VALUES)}{shared}"
@@ -75,7 +75,7 @@ def _limit(case: Case, limit: Limit, found: Collision) -> str:
     amount = f"{min(values):g}" + (f" to {max(values):g}" if max(values) > min(values) else "")
     if limit.place[0] == SIDE:
         amount = f"{'at most' if limit.way > 0 else 'at least'} {amount}"
-    details = ", ".join(filter(None, [f"{amount} {limit.unit}".strip(), limit.remark]))
+    details = ", ".join(filter(None, [amount + _unit(limit.unit, max(values)), limit.remark]))
     details = "" if limit.place[-1] == "ordered_levels" else f" ({details})"
     timed = periods and not str(limit.place[-1]).startswith("final_")
     return f"{_name(limit.place)}{details}" + (f" in {_periods(periods)}" if timed else "")
@@ -119,7 +119,7 @@ def changes(case: Case, found: Sequence[Change]) -> str:
 
 def _of_one_key(case: Case, group: list[Change]) -> str:
     first = group[0]
-    verb, unit = "raise" if first.new > first.old else "lower", f" {first.unit}".rstrip()
+    verb, unit = "raise" if first.new > first.old else "lower", _unit(first.unit, first.new)
     start = f"{verb} {'the limit of ' * (first.place[0] == SIDE)}{_name(first.place)}"
     if first.place[-1] == "ordered_levels":
         return f"turn off {first.key}"
@@ -137,6 +137,10 @@ def _of_one_key(case: Case, group: list[Change]) -> str:
     olds = {change.old for change in group}
     start += " in every outcome" if everywhere else f" from {first.old:.12g}" if len(olds) == 1 else ""
     return f"{start} {' and '.join(f'{value}{unit} in {_periods(periods)}' for value, periods in by_value.items())}"
+
+
+def _unit(unit: str, value: float) -> str:
+    return f" {unit.removesuffix('s') if value == 1 and unit in ('units', 'periods') else unit}".rstrip()
 
 
 def _is_inflow(place: Place) -> bool:

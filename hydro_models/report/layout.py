@@ -1,4 +1,4 @@
-"""Where each reservoir lies on the map. A basin is a tree whose longest branch is straight, with the others close by."""
+"""Where each reservoir lies on the map. A basin is a tree whose longest branch is straight, with the rest close by."""
 
 import networkx as nx
 
