@@ -90,6 +90,7 @@ class Elastic:
         backend.set_costs(np.arange(len(matrix.cost)), np.zeros_like(matrix.cost))
         if isinstance(plan, _MatrixTrial):
             first = np.flatnonzero(self.program.column_stage == 0)
+            backend.set_integer(first, False)
             backend.set_bounds(first, decided := plan.decided(first), decided)
         backend.set_bounds(self._slacks, np.zeros(self.size), np.zeros(self.size))
         seen = set()
@@ -100,7 +101,7 @@ class Elastic:
             if shift.tobytes() not in seen:  # prices make no difference
                 seen.add(shift.tobytes())
                 backend.set_row_bounds(rows, matrix.row_lower[rows] + shift, matrix.row_upper[rows] + shift)
-                if backend.solve(watch).status == "infeasible":
+                if not _solved(backend, watch).found and not watch.over:
                     return path
         return None
 

@@ -18,7 +18,7 @@ from hydro_models.factory.powerhouse import Powerhouse
 from hydro_models.job import Job
 from hydro_models.simulator.promise import Follows
 
-MOST_SECONDS, _TIME_FOR_ALTERNATIVES = 30.0, 5.0
+_USUAL_SECONDS, _MOST_SECONDS, _TIME_FOR_ALTERNATIVES = 30.0, 120.0, 3.0
 _MOST_CONFLICTS, _MOST_ALTERNATIVES, _MOST_FAULTS = 6, 3, 5
 
 
@@ -55,7 +55,8 @@ class _Inquiry:
     """Holds what has been found, so that nothing is lost when time runs out."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._watch = job, job.watch.within(MOST_SECONDS)
+        seconds = min(max(4 * job.watch.seconds, _USUAL_SECONDS), _MOST_SECONDS)  # a large model needs longer
+        self._job, self._watch, self._limited = job, job.watch.within(seconds), job.watch.remaining < seconds
         self._shop = Workshop(job, self._watch)
         self._collisions: list[Collision] = []
         self._remedy: Remedy | None = None
@@ -124,13 +125,14 @@ class _Inquiry:
         varying = {change.place for change in remedy.changes if change.period}
         scopes = []
         if varying and varying <= {limit.place for limit in elastic.limits if limit.constant}:
-            scopes.append(Scope(touched, throughout=True, share=0.2))
+            scopes.append(Scope(touched, throughout=True, share=0.5))
         if len(self._collisions) == 1:
             others = [
                 limit for limit in self._collisions[0].spans if not touched <= {one.place for one in limit.slacks}
             ]
-            scopes += [Scope({one.place}, share=0.2) for one in sorted(others, key=lambda limit: limit.firmness)]
-        watch = self._watch.within(max(_TIME_FOR_ALTERNATIVES, 0.5 * self._watch.seconds))
+            scopes += [Scope({one.place}, share=0.5) for one in sorted(others, key=lambda limit: limit.firmness)]
+        watch = self._watch.within(max(_TIME_FOR_ALTERNATIVES, 0.3 * self._watch.seconds))
+        self._shop.watch = watch
         for scope in scopes[: 2 * _MOST_ALTERNATIVES]:
             if len(self._alternatives) == _MOST_ALTERNATIVES or watch.over:
                 return
@@ -162,7 +164,7 @@ class _Inquiry:
         elif holds:
             notes.append(words.ONLY_TOGETHER)
         elif self._shop.stopped:
-            notes.append(words.no_time(limited=self._job.watch.remaining < MOST_SECONDS - self._watch.seconds))
+            notes.append(words.no_time(self._limited))
         elif not self.remarks:
             notes.append(words.NO_REMEDY)
         return notes + self.remarks

@@ -32,7 +32,7 @@ class Limit:
     way: int
     firmness: float = 1.0  # how much dearer it is to change than a rule of operation
     series: bool = True  # or else one number, which changes by its greatest slack
-    # `exact` is for one side of an equation, where more of a change is no help.
+    # `exact` is for one side of an equation, where more of a change may be no help.
     rounding: Literal["outward", "whole", "exact"] = "outward"
     constant: bool = False  # whether a series was given as one number, and so may also change as one
     steps: tuple[float, ...] | None = None  # where slack is no measure of the change: the values to try, nearest first

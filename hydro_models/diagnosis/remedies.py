@@ -3,9 +3,10 @@
 import math
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
 from hydro_models.case import HM3_PER_FLOW_HOUR
 from hydro_models.case.values import Array
@@ -39,6 +40,8 @@ class Scope:
 class Remedy:
     changes: list[Change]
     least: bool
+    # Rounding keeps a change clear of the solver's tolerance. But on an equation, more may be as wrong as less.
+    unrounded: list[Change] = field(default_factory=list)
     holds: bool | None = None  # in the scenarios that were tried; None where time ran out
 
 
@@ -57,7 +60,8 @@ class Workshop:
             self.stopped = True
             raise OutOfTimeError
         start = self.watch.seconds
-        elastic = Elastic(self.job, changes, formulation, loose)
+        with PauseGC():
+            elastic = Elastic(self.job, changes, formulation, loose)
         self._seconds_to_build = max(self._seconds_to_build, self.watch.seconds - start)
         return elastic
 
@@ -75,8 +79,11 @@ class Workshop:
         if not answer.found:
             return None
         slacks = trial.slacks()
-        changes = [change for limit in limits for change in _changes(limit, slacks, scope.throughout)]
-        return Remedy(changes, answer.status == "optimal")
+        changes, unrounded = (
+            [change for limit in limits for change in _changes(limit, slacks, scope.throughout, exact)]
+            for exact in (False, True)
+        )
+        return Remedy(changes, answer.status == "optimal", unrounded)
 
     def holds(self, changes: Sequence[Change]) -> bool | None:
         """Whether the job's own model has a schedule after the changes. A scenario that fails joins the chosen."""
@@ -100,12 +107,18 @@ class Workshop:
         """The remedy with its verdict. Where that brings new scenarios to light, it is sought again with them."""
         while True:
             known = len(self.scenarios.chosen)
-            if holds := self.holds(remedy.changes):
-                return self._shortened(replace(remedy, holds=True), elastic.limits)
-            again = self.least(elastic, scope) if holds is False and len(self.scenarios.chosen) > known else None
-            if again is None:
-                return replace(remedy, holds=holds)
+            if (remedy := self._judged(remedy)).holds:
+                return self._shortened(remedy, elastic.limits)
+            grown = remedy.holds is False and len(self.scenarios.chosen) > known
+            if (again := self.least(elastic, scope) if grown else None) is None:
+                return remedy
             remedy = again
+
+    def _judged(self, remedy: Remedy) -> Remedy:
+        holds = self.holds(remedy.changes)
+        if holds is False and remedy.unrounded != remedy.changes and self.holds(remedy.unrounded):
+            return replace(remedy, changes=remedy.unrounded, holds=True)
+        return replace(remedy, holds=holds)
 
     def _shortened(self, remedy: Remedy, limits: Sequence[Limit]) -> Remedy:
         """A limit that goes by steps was dropped altogether. Take as much of it back as still leaves a schedule."""
@@ -122,12 +135,16 @@ class Workshop:
         scopes = Scope({change.place for change in remedy.changes}), Scope({limit.place for limit in elastic.limits})
         if (more := next(filter(None, (self.least(elastic, scope) for scope in scopes)), None)) is None:
             return remedy
-        merged = {(change.place, change.period): change for change in remedy.changes}
-        for change in more.changes:
-            old = merged.get((change.place, change.period), change).old
-            merged[change.place, change.period] = change.model_copy(update={"old": old})
-        changes = list(merged.values())
-        return Remedy(changes, more.least and not remedy.changes, self.holds(changes))
+        changes, unrounded = (_merged(remedy.changes, added) for added in (more.changes, more.unrounded))
+        return self._judged(Remedy(changes, more.least and not remedy.changes, unrounded))
+
+
+def _merged(earlier: list[Change], later: list[Change]) -> list[Change]:
+    merged = {(change.place, change.period): change for change in earlier}
+    for change in later:
+        old = merged.get((change.place, change.period), change).old
+        merged[change.place, change.period] = change.model_copy(update={"old": old})
+    return [change for change in merged.values() if change.new != change.old]
 
 
 def _costs(elastic: Elastic, limits: Sequence[Limit], throughout: bool) -> Array:
@@ -147,20 +164,20 @@ def _costs(elastic: Elastic, limits: Sequence[Limit], throughout: bool) -> Array
     return cost / cost[cost > 0].min()
 
 
-def _changes(limit: Limit, slacks: Array, throughout: bool) -> Iterator[Change]:
+def _changes(limit: Limit, slacks: Array, throughout: bool, exact: bool) -> Iterator[Change]:
     used = [one for one in limit.slacks if slacks[one.column] > _NOISE]
     series = limit.series and not (throughout and limit.constant)
     for one in used if series else sorted(used, key=lambda one: slacks[one.column])[-1:]:
-        new = limit.steps[-1] if limit.steps else _rounded(limit, one.old, float(slacks[one.column]))
+        new = limit.steps[-1] if limit.steps else _rounded(limit, one.old, float(slacks[one.column]), exact)
         period = one.period if series and limit.place[0] != SIDE else None
         if new != one.old:
             yield Change(place=one.place, period=period, old=one.old, new=new, unit=limit.unit)
 
 
-def _rounded(limit: Limit, old: float, slack: float) -> float:
+def _rounded(limit: Limit, old: float, slack: float, exact: bool) -> float:
     """To four digits of the change, and on the safe side, so that the number in the message is one that does."""
     value = old + limit.way * slack
-    if limit.rounding == "exact":
+    if exact and limit.rounding == "exact":
         return round(value, 9) + 0.0
     if limit.rounding == "whole":
         return float(round(value))

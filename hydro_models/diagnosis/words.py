@@ -5,7 +5,7 @@ from itertools import groupby
 
 from hydro_models.case import Case
 from hydro_models.case.scenarios import scenario
-from hydro_models.diagnosis.conflicts import MOST_NAMED, Collision
+from hydro_models.diagnosis.conflicts import FEW, Collision, by_kind
 from hydro_models.diagnosis.findings import SIDE, Change, Conflict, Diagnosis, key_of
 from hydro_models.diagnosis.limits import Limit
 from hydro_models.errors import Place
@@ -32,8 +32,9 @@ def no_time(limited: bool) -> str:
 
 def conflict(job: Job, found: Collision) -> Conflict:
     case, limits, plants = job.case, list(found.spans), [name for name in found.whole if name]
-    parts = [_limit(case, limit, found) for limit in limits[:MOST_NAMED]]
-    parts += [counted(len(limits) - MOST_NAMED, "more limit")] if len(limits) > MOST_NAMED else []
+    parts = [
+        part for kind in sorted(by_kind(limits), key=lambda kind: len(kind) > FEW) for part in _kind(case, kind, found)
+    ]
     parts += [_whole_units(job, name) for name in plants[:_MOST_VALUES]]
     parts += [f"the whole units of {counted(len(plants) - _MOST_VALUES, 'more plant')}"] * (len(plants) > _MOST_VALUES)
     when = ", ".join(filter(None, [found.period and f"in period {found.period}", _scenarios(case, found)]))
@@ -65,6 +66,15 @@ def _scenarios(case: Case, found: Collision) -> str:
     return f"after the outcomes {' or '.join(shown[:_MOST_VALUES])}{' and more' * (len(shown) > _MOST_VALUES)}{shared}"
 
 
+def _kind(case: Case, limits: list[Limit], found: Collision) -> list[str]:
+    if len(limits) <= FEW:
+        return [_limit(case, limit, found) for limit in limits]
+    (group, _, key), (first, last) = limits[0].place, found.spans[limits[0]]
+    names = listing((limit.place[1] for limit in limits), most=4)
+    timed = limits[0].slacks[0].period and not str(key).startswith("final_")
+    return [f"`{key}` of the {group} {names}" + (f" in {_periods(range(first, last + 1))}" if timed else "")]
+
+
 def _limit(case: Case, limit: Limit, found: Collision) -> str:
     first, last = found.spans[limit]
     held = [one for one in limit.slacks if one.period is None or first <= one.period <= last] or limit.slacks
@@ -72,7 +82,7 @@ def _limit(case: Case, limit: Limit, found: Collision) -> str:
     if _is_inflow(limit.place):
         inflows = [scenario(case, path).inflow[str(limit.place[1])] for path in found.paths]
         values = [inflow[t - 1] for inflow in inflows for t in periods]
-    amount = f"{min(values):g}" + (f" to {max(values):g}" if max(values) > min(values) else "")
+    amount = f"{min(values):.8g}" + (f" to {max(values):.8g}" if max(values) > min(values) else "")
     if limit.place[0] == SIDE:
         amount = f"{'at most' if limit.way > 0 else 'at least'} {amount}"
     details = ", ".join(filter(None, [amount + _unit(limit.unit, max(values)), limit.remark]))
