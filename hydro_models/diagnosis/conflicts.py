@@ -4,14 +4,14 @@ A solve that runs out of time counts as feasible. So what is reported does colli
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
-from hydro_models.diagnosis.elastic import Elastic, Path
+from hydro_models.diagnosis.elastic import Elastic, Path, Trial
 from hydro_models.diagnosis.findings import SIDE
 from hydro_models.diagnosis.limits import Limit
 from hydro_models.watch import Watch
@@ -34,52 +34,84 @@ class Collision:
 
 def find_collision(elastic: Elastic, limits: list[Limit], paths: list[Path], watch: Watch) -> Collision | None:
     """The earliest among these limits, with all others free."""
-    last = elastic.case.horizon.periods
-    trial = elastic.over(paths)
+    search, last = _Search(elastic, paths, watch), elastic.case.horizon.periods
+    # Without integers every solve is quick, and the cause is one that no cleverer use of the units could mend.
+    if not search.collide(everything := _up_to(last, limits)):
+        search.whole = list(elastic.groups)
+        if not (search.whole and search.collide(everything)):
+            return None
+    search.sift_scenarios(everything)
+    period = bisect_left(range(last), True, key=lambda t: search.collide(_up_to(t, limits)))
+    begun = [limit for limit in limits if (limit.slacks[0].period or 0) <= period or limit.place[0] == SIDE]
 
-    def collide(spans: Spans, whole: Collection[str]) -> bool:
-        if watch.over:
+    # Whole kinds go first, so that the cause is plain even if there is no time to sift a hundred of one kind.
+    kinds = _irreducible(by_kind(begun), lambda some: search.collide(_up_to(period, chain(*some))))
+    spans = _up_to(period, chain(*kinds))
+    search.sift_integers(spans)
+    for kind in kinds:
+        spans |= search.narrowed(kind, spans)
+    for kind in sorted((kind for kind in kinds if len(kind) > 1), key=len):
+        spans = search.sifted(kind, spans)
+        if len(kept := [limit for limit in kind if limit in spans]) <= FEW:
+            for limit in kept:
+                spans |= search.narrowed([limit], spans)
+    spans = {limit: spans[limit] for limit in limits if limit in spans}
+    return Collision(spans, period or None, search.paths, search.whole, settled=not watch.over)
+
+
+class _Search:
+    """Each step leaves less that still collides."""
+
+    def __init__(self, elastic: Elastic, paths: list[Path], watch: Watch) -> None:
+        self._elastic, self._watch, self._trial = elastic, watch, elastic.over(paths)
+        self.paths, self.whole = paths, list[str]()
+
+    def collide(self, spans: Spans, whole: list[str] | None = None, trial: Trial | None = None) -> bool:
+        if self._watch.over:
             return False
-        free = np.ones(elastic.size)
-        for limit, (first, end) in spans.items():
-            free[[one.column for one in limit.slacks if one.period is None or first <= one.period <= end]] = 0
-        answer = trial.solve(free, watch.within(_MOST_FOR_ONE * watch.remaining), whole=whole)
+        free = np.ones(self._elastic.size)
+        for limit, (first, last) in spans.items():
+            free[[one.column for one in limit.slacks if one.period is None or first <= one.period <= last]] = 0
+        watch = self._watch.within(_MOST_FOR_ONE * self._watch.remaining)
+        answer = (trial or self._trial).solve(free, watch, whole=self.whole if whole is None else whole)
         return answer.status == "infeasible"
 
-    def up_to(period: int, held: Sequence[Limit]) -> Spans:
-        return dict.fromkeys(held, (1, period))
+    def sift_scenarios(self, spans: Spans) -> None:
+        def collide_in(some: list[Path]) -> bool:
+            return bool(some) and not self._watch.over and self.collide(spans, trial=self._elastic.over(some))
 
-    def collide_in(some: list[Path]) -> bool:
-        nonlocal trial
-        trial = trial if watch.over else elastic.over(some)
-        return collide(up_to(last, limits), whole)
+        if len(self.paths) > 1:
+            self.paths = _irreducible(self.paths, collide_in)
+            self._trial = self._elastic.over(self.paths)
 
-    # Without integers every solve is quick, and the cause is one that no cleverer use of the units could mend.
-    choices: list[list[str]] = [[], list(elastic.groups)] if elastic.groups else [[]]
-    if (found := next((one for one in choices if collide(up_to(last, limits), one)), None)) is None:
-        return None
-    whole = found
-    if len(paths) > 1:
-        paths = _irreducible(paths, lambda some: bool(some) and collide_in(some))
-        trial = elastic.over(paths)
-    period = bisect_left(range(last), True, key=lambda t: collide(up_to(t, limits), whole))
-    begun = [limit for limit in limits if (limit.slacks[0].period or 0) <= period or limit.place[0] == SIDE]
-    # Whole kinds go first, so that the cause is plain even if there is no time to sift a hundred of one kind.
-    kinds = _irreducible(by_kind(begun), lambda some: collide(up_to(period, list(chain(*some))), whole))
-    spans = up_to(period, list(chain(*kinds)))
-    for kind in sorted(kinds, key=len):
+    def sift_integers(self, spans: Spans) -> None:
+        self.whole = _irreducible(self.whole, lambda some: self.collide(spans, some))
+
+    def sifted(self, kind: list[Limit], spans: Spans) -> Spans:
         rest = {limit: span for limit, span in spans.items() if limit not in kind}
-        kept = (
-            kind
-            if len(kind) == 1
-            else _irreducible(kind, lambda some, rest=rest: collide(rest | up_to(period, some), whole))
-        )  # type: ignore[misc]
-        spans = {limit: span for limit, span in spans.items() if limit in rest or limit in kept}
-    whole = _irreducible(whole, lambda some: collide(spans, some))
-    for kind in by_kind(spans):
-        for group in [[limit] for limit in kind] if len(kind) <= FEW else [kind]:
-            spans |= _narrowed(group, spans, lambda tried: collide(tried, whole))
-    return Collision(spans, period or None, paths, whole, settled=not watch.over)
+
+        def with_rest(some: list[Limit]) -> Spans:
+            return rest | {limit: spans[limit] for limit in some}
+
+        return with_rest(_irreducible(kind, lambda some: self.collide(with_rest(some))))
+
+    def narrowed(self, group: list[Limit], spans: Spans) -> Spans:
+        """The shortest span in which these limits must hold."""
+        start, end = spans[group[0]]
+        periods = sorted({t for limit in group for one in limit.slacks if (t := one.period) and start <= t <= end})
+        if not periods:
+            return {}
+
+        def enough(first: int, last: int) -> bool:
+            return self.collide(spans | dict.fromkeys(group, (first, last)))
+
+        periods = periods[bisect_left(periods[1:], True, key=lambda t: not enough(t, end)) :]
+        last = periods[bisect_left(periods[:-1], True, key=lambda t: enough(periods[0], t))]
+        return dict.fromkeys(group, (periods[0], last))
+
+
+def _up_to(period: int, limits: Iterable[Limit]) -> Spans:
+    return dict.fromkeys(limits, (1, period))
 
 
 def by_kind(limits: Iterable[Limit]) -> list[list[Limit]]:
@@ -89,21 +121,6 @@ def by_kind(limits: Iterable[Limit]) -> list[list[Limit]]:
         of_asset = limit.place[0] != SIDE and len(limit.place) == 3
         kinds.setdefault((limit.place[::2] if of_asset else limit.place, limit.way), []).append(limit)
     return list(kinds.values())
-
-
-def _narrowed(group: list[Limit], spans: Spans, collide: Callable[[Spans], bool]) -> Spans:
-    """The shortest span in which these limits must hold, for the collision to remain."""
-    _, end = spans[group[0]]
-    periods = sorted({one.period for limit in group for one in limit.slacks if one.period and one.period <= end})
-    if not periods:
-        return {}
-
-    def needless_outside(first: int, last: int) -> bool:
-        return collide(spans | dict.fromkeys(group, (first, last)))
-
-    periods = periods[bisect_left(periods[1:], True, key=lambda t: not needless_outside(t, end)) :]
-    last = periods[bisect_left(periods[:-1], True, key=lambda t: needless_outside(periods[0], t))]
-    return dict.fromkeys(group, (periods[0], last))
 
 
 def _irreducible(items: list[T], collide: Callable[[list[T]], bool]) -> list[T]:

@@ -28,6 +28,7 @@ from hydro_models.solvers.matrix import Indices
 from hydro_models.watch import Watch
 
 Path = tuple[int, ...]
+Hint = dict[str, float]  # values of integers by name, which another model of the case can start from
 
 _TIME_TO_POLISH = 0.5  # seconds
 _GAP, _NONLINEAR_GAP = 1e-4, 1e-3
@@ -42,6 +43,9 @@ class Trial(Protocol):
         """`free` is 1 where a slack may be positive. `whole` names the groups of integers to keep; by default all."""
 
     def slacks(self) -> Array: ...
+
+    def integers(self) -> Hint:
+        """The last solution's, in the first scenario."""
 
 
 class _Anything(SideConstraint):
@@ -77,10 +81,10 @@ class Elastic:
             self._slacks = self.program.columns_of(built.variables)
             self.groups = _integer_groups(self.program)
 
-    def over(self, paths: Sequence[Path]) -> Trial:
+    def over(self, paths: Sequence[Path], hint: Hint | None = None) -> Trial:
         if self.program is None:
             return _ModelTrial(self._build, self._solver)
-        return _MatrixTrial(Equivalent(self.program, paths), paths, self._slacks, self.groups)
+        return _MatrixTrial(Equivalent(self.program, paths), paths, self._slacks, self.groups, hint or {})
 
     def first_failing(self, plan: Trial | None, paths: Sequence[Path], watch: Watch) -> Path | None:
         """A scenario without a schedule, after what the plan decides first. None if there is none, or no time."""
@@ -127,11 +131,14 @@ def _integer_groups(program: Program) -> dict[str, Indices]:
 
 
 class _MatrixTrial:
-    def __init__(self, tree: Equivalent, paths: Sequence[Path], slacks: Indices, groups: dict[str, Indices]) -> None:
+    def __init__(
+        self, tree: Equivalent, paths: Sequence[Path], slacks: Indices, groups: dict[str, Indices], hint: Hint
+    ) -> None:
         self._tree, self._slacks, matrix = tree, tree.positions((), slacks), tree.matrix
         self._groups = {
             name: np.unique([tree.positions(path, columns) for path in paths]) for name, columns in groups.items()
         }
+        self._hint, self._first_path, self._own_slacks = hint, paths[0], slacks
         self._whole, self._x = set(groups), np.empty(0)
         self._backend = open_backend(matrix, Settings())
         self._backend.set_costs(np.arange(len(matrix.cost)), np.zeros_like(matrix.cost))
@@ -145,6 +152,8 @@ class _MatrixTrial:
         self._keep_whole(set(self._groups if whole is None else whole))
         backend.set_bounds(self._slacks, nothing, np.where(free > 0, np.inf, 0.0))
         backend.set_costs(self._slacks, nothing if cost is None else cost)
+        if self._hint and (known := {at: self._hint[name] for name, at in self._named().items() if name in self._hint}):
+            backend.start_from(np.array(list(known)), np.array(list(known.values())))
         if (answer := _solved(backend, watch)).found:
             self._x = backend.values()
             if cost is not None and self._whole:
@@ -168,6 +177,15 @@ class _MatrixTrial:
 
     def slacks(self) -> Array:
         return self._x[self._slacks]
+
+    def integers(self) -> Hint:
+        return {name: float(np.rint(self._x[place])) for name, place in self._named().items()}
+
+    def _named(self) -> dict[str, int]:
+        program = self._tree.program
+        columns = np.setdiff1d(np.flatnonzero(program.matrix.integer), self._own_slacks)
+        places = self._tree.positions(self._first_path, columns).tolist()
+        return dict(zip((program.variables[column].name for column in columns), places, strict=True))
 
     def decided(self, columns: Indices) -> Array:
         places = self._tree.positions((), columns)
@@ -196,3 +214,6 @@ class _ModelTrial:
 
     def slacks(self) -> Array:
         return np.array([variable.value or 0.0 for variable in self._variables])
+
+    def integers(self) -> Hint:
+        return {}

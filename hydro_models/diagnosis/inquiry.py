@@ -154,7 +154,7 @@ class _Inquiry:
     def notes(self) -> list[str]:
         found, case, scenarios = self.diagnosis(), self._job.case, self._shop.scenarios
         notes = [conflict.text for conflict in found.conflicts]
-        holds = self._remedy and self._remedy.holds
+        holds = self._remedy.holds if self._remedy else None
         if found.changes:
             tried = len({*scenarios.chosen, *scenarios.others}) if holds and not found.confirmed else 0
             notes.append(words.remedy(case, found, holds, tried))

@@ -10,7 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from hydro_models.case import HM3_PER_FLOW_HOUR
 from hydro_models.case.values import Array
-from hydro_models.diagnosis.elastic import Elastic
+from hydro_models.diagnosis.elastic import Elastic, Hint
 from hydro_models.diagnosis.findings import SIDE, Change
 from hydro_models.diagnosis.limits import Limit
 from hydro_models.diagnosis.scenarios import Scenarios
@@ -20,6 +20,7 @@ from hydro_models.job import Job
 from hydro_models.watch import Watch
 
 _NOISE = 1e-8
+_CLEAR = 5e-6  # HiGHS's presolve may misjudge a limit that is near a schedule but not on it
 _EARLINESS = 0.01  # how much dearer a change is in the first period than in the last, which settles ties
 
 
@@ -51,6 +52,7 @@ class Workshop:
     def __init__(self, job: Job, watch: Watch) -> None:
         self.job, self.watch, self.scenarios = job, watch, Scenarios(job.case)
         self.stopped = False  # whether a search for a change has run out of time
+        self._hint: Hint = {}  # from the last change that was found, whose schedule may well prove it
         case = job.case
         parts = len(case.reservoirs) + len(case.thermals) + sum(plant.units for plant in case.plants.values())
         self._seconds_to_build = 2e-4 * parts * case.horizon.periods * len(case.horizon.shares)
@@ -78,7 +80,7 @@ class Workshop:
         self.stopped |= answer.status == "stopped"
         if not answer.found:
             return None
-        slacks = trial.slacks()
+        slacks, self._hint = trial.slacks(), trial.integers()
         changes, unrounded = (
             [change for limit in limits for change in _changes(limit, slacks, scope.throughout, exact)]
             for exact in (False, True)
@@ -93,7 +95,7 @@ class Workshop:
             return None
         watch, scenarios = self.watch.within(0.7 * self.watch.remaining), self.scenarios
         while True:
-            trial = elastic.over(scenarios.chosen)
+            trial = elastic.over(scenarios.chosen, self._hint)
             if not (answer := trial.solve(np.zeros(elastic.size), watch)).found:
                 return False if answer.status == "infeasible" else None
             if scenarios.whole:
@@ -182,5 +184,10 @@ def _rounded(limit: Limit, old: float, slack: float, exact: bool) -> float:
     if limit.rounding == "whole":
         return float(round(value))
     digits = min(max(3 - math.floor(math.log10(slack)), 0), 7)
-    safe = limit.way * math.ceil((limit.way * value - _NOISE / 10) * 10**digits) / 10**digits
+
+    def outward(margin: float) -> float:
+        return limit.way * math.ceil((limit.way * value + margin) * 10**digits) / 10**digits
+
+    if _NOISE < abs((safe := outward(-_NOISE / 10)) - value) < _CLEAR:
+        safe = outward(_CLEAR)
     return (max(safe, 0.0) if value > -_NOISE else safe) + 0.0

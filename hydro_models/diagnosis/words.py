@@ -37,7 +37,7 @@ def conflict(job: Job, found: Collision) -> Conflict:
     ]
     parts += [_whole_units(job, name) for name in plants[:_MOST_VALUES]]
     parts += [f"the whole units of {counted(len(plants) - _MOST_VALUES, 'more plant')}"] * (len(plants) > _MOST_VALUES)
-    when = ", ".join(filter(None, [found.period and f"in period {found.period}", _scenarios(case, found)]))
+    when = ", ".join(filter(None, [f"in period {found.period}" if found.period else "", _scenarios(case, found)]))
     if len(parts) > 1:
         text = f"These limits collide{' ' * bool(when)}{when}: {'; '.join(parts)}"
     elif parts:

@@ -82,9 +82,9 @@ def water_values(result: Result, time: Timeline) -> Figure | None:
     scale = {"zmin": low, "zmax": high} if high > low else {}
     key = {"title": {"text": _WORTH, "side": "right"}, "thickness": 12, "lenmode": "pixels", "len": 180}
     cells |= {**scale, "colorbar": {**key, "outlinewidth": 0}, "hovertemplate": "%{y}: %{z:,.2f}<extra></extra>"}
-    axis = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed", "showgrid": False}
+    rows = {"tickvals": list(range(len(names))), "ticktext": names, "autorange": "reversed", "showgrid": False}
     height = 90 + max(14 * len(names), 240)
-    return Figure([cells], {**layout, "height": height, "yaxis": {**axis, "tickfont": {"size": 10}}})
+    return Figure([cells], {**layout, "height": height, "yaxis": {**rows, "tickfont": {"size": 10}}})
 
 
 def _curves(policy: Policy) -> Figure | None:
@@ -96,7 +96,8 @@ def _curves(policy: Policy) -> Figure | None:
     colours = dict(zip(stages, sample_colorscale("Viridis", np.linspace(0, 0.88, len(stages)).tolist()), strict=True))
     traces: dict[str, list[Trace]] = {}
     for (name, stage), rows in table[table["stage"].isin(stages)].groupby(["reservoir", "stage"], sort=False):
-        x, y = [], []
+        x: list[float | None] = []
+        y: list[float | None] = []
         for _, curve in _some(list(rows.groupby("outcome")), _MOST_OUTCOMES):
             x, y = [*x, *curve["volume"], None], [*y, *curve["water_value"], None]
         style = {"mode": "lines", "line": {"color": colours[stage], "width": 1.5}}
