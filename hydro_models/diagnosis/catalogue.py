@@ -89,6 +89,9 @@ def _plant(limits: Limits, case: Case, name: str) -> None:
     available = Limit((*at, "available"), "units", RAISE, BUILT * size, rounding="whole")
     for t in case.periods:
         out = sum(start[s] for task, start in tasks for s in range(t - task.duration + 1, t + 1) if s in start)
+        if tasks:  # with the true durations
+            counted = sum(k * house.in_service[t, k] for k in house.counts[t])
+            house.outages[t].set_value(out + counted == house.plant.units_available(t))
         if tasks and plant.outages_max is not None:
             limits.hold(outages, t, plant.outages_max, out)
         if (count := plant.units_available(t)) < plant.units:
@@ -118,6 +121,8 @@ def _maintenance(limits: Limits, case: Case) -> None:
             ]:
                 limit = Limit((*at, key), "", way, 0.1 * size, series=False, rounding="whole")
                 limits.require(sum(beyond) <= limits.slack(limit, None, edge or 0))
+        for s, start in block.start.items():
+            start.setub(int(s + task.duration - 1 <= case.horizon.periods))
         steps = tuple(map(float, range(task.duration - 1, 0, -1)))
         limit = Limit((*at, "duration"), "periods", LOWER, GIVEN * max(size, 10.0), series=False, steps=steps)
         limit.remark = f"on {task.plant}"

@@ -27,6 +27,8 @@ def loosened(case: Case) -> Case:
     data = case.to_dict()
     for group, keys in _DROPPED.items():
         data[group] = {name: _without(part, keys) for name, part in data.get(group, {}).items()}
+    for task in data["maintenance"].values():
+        task["duration"] = 1  # so that no unit is certain to be out
     if case.market:  # with no limits a second price could earn without end, and prices do not matter here
         data["market"] = _without(data["market"], ("sell_max", "buy_max"))
         data["market"] |= {"buy_price": LARGEST} if case.market.buy_price else {}

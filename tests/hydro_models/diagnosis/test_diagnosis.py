@@ -65,7 +65,7 @@ def test_points_that_miss_a_window_are_named_by_a_path_method(method):
 
 ONE_KEY = {
     # 3 of the 5 must go, but a unit takes at least 8.
-    "minimum flow": (station([1, 1], 5, {"final_max": 2 * HOUR}, WHOLE), 2, "reservoirs.lake.final_max", None, 5 * HOUR),
+    "least flow": (station([1, 1], 5, {"final_max": 2 * HOUR}, WHOLE), 2, "reservoirs.lake.final_max", None, 5 * HOUR),
     # Falling by 2 takes 8 + 6 + 4 of the 12; falling by 3 takes 7 + 4 + 1.
     "ramp": (station([1] * 3, 12, plant={"initial_flow": 10, "ramp_down": 2}), 2, "plants.plant.ramp_down", None, 3),
     "demand": (station([1] * 3, market=None, demand=[5, 16, 5], thermals={"gas": {"max": 3}}), 2, "demand", 2, 13),
@@ -89,9 +89,12 @@ ONE_KEY = {
         station([1] * 6, plant={"units": 2, "outages_max": 1}, maintenance={"a": task(1, 1), "b": task(1, 2)}),
         *(2, "maintenance.b.latest", None, 3),
     ),
-    "long task": (station([1] * 4, maintenance={"a": task(duration=4), "b": task(duration=1)}), None, "maintenance.a.duration", None, 3),
+    "long task": (
+        station([1] * 4, maintenance={"a": task(duration=4), "b": task(duration=1)}),
+        *(None, "maintenance.a.duration", None, 3),
+    ),
     "load level": (
-        station([1], horizon={"load_levels": {"peak": 0.5, "night": 0.5}}, market=None, demand={"peak": 12, "night": 4}),
+        station([1], horizon={"load_levels": {"peak": 0.5, "low": 0.5}}, market=None, demand={"peak": 12, "low": 4}),
         *(1, "demand.peak", 1, 10),
     ),
     "final value": (
@@ -193,9 +196,7 @@ def a_little_less(change, changes):
     return [one.model_copy(update={"new": one.new - step}) if one is change else one for one in changes]
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(12), pytest.param(range(12, 150), marks=pytest.mark.slow)], ids=["few", "many"]
-)
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 150), marks=pytest.mark.slow)], ids=["few", "many"])
 def test_in_random_valleys_the_change_does_and_none_of_it_can_be_spared(seeds):
     seen = 0
     for seed in seeds:

@@ -96,7 +96,7 @@ def policy_with_maintenance():
 
 RESULTS = [
     pytest.param(lambda: hm.solve(hm.load(VALLEY)), 5, id="valley"),
-    pytest.param(policy_with_maintenance, 7, id="policy"),
+    pytest.param(policy_with_maintenance, 7, id="policy", marks=pytest.mark.slow),
     *(pytest.param(lambda n=n: hm.solve(basin(n)), 6, id=f"{n} lakes", marks=pytest.mark.slow) for n in (1, 6, 51)),
 ]
 
