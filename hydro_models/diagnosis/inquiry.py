@@ -18,7 +18,7 @@ from hydro_models.factory.powerhouse import Powerhouse
 from hydro_models.job import Job
 from hydro_models.simulator.promise import Follows
 
-_USUAL_SECONDS, _MOST_SECONDS, _TIME_FOR_ALTERNATIVES = 30.0, 120.0, 3.0
+_TIME_FOR_ALTERNATIVES = 3.0  # seconds, or a share of those that the rest took
 _MOST_CONFLICTS, _MOST_ALTERNATIVES, _MOST_FAULTS = 6, 3, 5
 
 
@@ -55,9 +55,8 @@ class _Inquiry:
     """Holds what has been found, so that nothing is lost when time runs out."""
 
     def __init__(self, job: Job) -> None:
-        seconds = min(max(4 * job.watch.seconds, _USUAL_SECONDS), _MOST_SECONDS)  # a large model needs longer
-        self._job, self._watch, self._limited = job, job.watch.within(seconds), job.watch.remaining < seconds
-        self._shop = Workshop(job, self._watch)
+        self._job, self._shop = job, Workshop(job)
+        self._watch = self._shop.watch
         self._collisions: list[Collision] = []
         self._remedy: Remedy | None = None
         self._alternatives: list[list[Change]] = []
@@ -74,7 +73,7 @@ class _Inquiry:
         if self._remedy and not self._collisions:  # only the job's own, narrower model sees them
             self._find_collisions(self._shop.build(self._job.formulation, False))
         if self._remedy:
-            self._remedy = self._shop.topped_up(self._remedy)
+            self._remedy = self._shop.topped_up(self._remedy, elastic.limits)
 
     def _models(self) -> Iterator[Elastic]:
         job = self._job
@@ -164,7 +163,7 @@ class _Inquiry:
         elif holds:
             notes.append(words.ONLY_TOGETHER)
         elif self._shop.stopped:
-            notes.append(words.no_time(self._limited))
+            notes.append(words.no_time(limited=self._job.watch.remaining <= self._watch.remaining + 0.1))
         elif not self.remarks:
             notes.append(words.NO_REMEDY)
         return notes + self.remarks

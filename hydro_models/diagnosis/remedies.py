@@ -17,8 +17,8 @@ from hydro_models.diagnosis.scenarios import Scenarios
 from hydro_models.errors import Place
 from hydro_models.extension.kinds import Formulation
 from hydro_models.job import Job
-from hydro_models.watch import Watch
 
+_USUAL_SECONDS, _MOST_SECONDS, _BUILDS_MORE = 30.0, 120.0, 12
 _NOISE = 1e-8
 _CLEAR = 5e-6  # HiGHS's presolve may misjudge a limit that is near a schedule but not on it
 _EARLINESS = 0.01  # how much dearer a change is in the first period than in the last, which settles ties
@@ -49,8 +49,9 @@ class Remedy:
 class Workshop:
     """Builds elastic models, and finds and checks changes in them."""
 
-    def __init__(self, job: Job, watch: Watch) -> None:
-        self.job, self.watch, self.scenarios = job, watch, Scenarios(job.case)
+    def __init__(self, job: Job) -> None:
+        self.job, self.watch, self.scenarios = job, job.watch.within(_USUAL_SECONDS), Scenarios(job.case)
+        self._built = False
         self.stopped = False  # whether a search for a change has run out of time
         self._hint: Hint = {}  # from the last change that was found, whose schedule may well prove it
         case = job.case
@@ -65,6 +66,10 @@ class Workshop:
         with PauseGC():
             elastic = Elastic(self.job, changes, formulation, loose)
         self._seconds_to_build = max(self._seconds_to_build, self.watch.seconds - start)
+        if not self._built:  # a large model gets longer, within the job's own limit
+            spare = max(self.job.watch.remaining - self.watch.remaining, 0.0)
+            self.watch.extend(min(_BUILDS_MORE * self._seconds_to_build, _MOST_SECONDS - _USUAL_SECONDS, spare))
+        self._built = True
         return elastic
 
     def least(self, elastic: Elastic, scope: Scope) -> Remedy | None:
@@ -131,14 +136,18 @@ class Workshop:
                 changes = tries[bisect_left(tries[:-1], True, key=lambda one: bool(self.holds(one)))]
         return replace(remedy, changes=changes, least=remedy.least and not self.watch.over)
 
-    def topped_up(self, remedy: Remedy) -> Remedy:
-        """A loose model can flatter a plant's power. What is then still missing is found in the job's own."""
-        elastic = self.build(self.job.formulation, False, remedy.changes)
-        scopes = Scope({change.place for change in remedy.changes}), Scope({limit.place for limit in elastic.limits})
-        if (more := next(filter(None, (self.least(elastic, scope) for scope in scopes)), None)) is None:
-            return remedy
-        changes, unrounded = (_merged(remedy.changes, added) for added in (more.changes, more.unrounded))
-        return self._judged(Remedy(changes, more.least and not remedy.changes, unrounded))
+    def topped_up(self, remedy: Remedy, limits: Sequence[Limit]) -> Remedy:
+        """What is still missing in the changed case. A task was shortened as if dropped, or power was flattered."""
+        stepped = {limit.place for limit in limits if limit.steps}
+        for loose in (True, False) if any(change.place in stepped for change in remedy.changes) else (False,):
+            elastic = self.build(self.job.formulation, loose, remedy.changes)
+            places = {change.place for change in remedy.changes}, {limit.place for limit in elastic.limits}
+            if more := next(filter(None, (self.least(elastic, Scope(some)) for some in places)), None):
+                changes, unrounded = (_merged(remedy.changes, added) for added in (more.changes, more.unrounded))
+                remedy = self._judged(Remedy(changes, more.least and not remedy.changes, unrounded))
+            if remedy.holds is not False:
+                break
+        return self._shortened(remedy, limits) if remedy.holds else remedy
 
 
 def _merged(earlier: list[Change], later: list[Change]) -> list[Change]:

@@ -22,7 +22,7 @@ ONLY_TOGETHER = (
 )
 NO_REMEDY = "No change to the limits was found that would do. Look at the plants' curves, units and initial state"
 
-_MOST_KEYS, _MOST_VALUES = 6, 3
+_MOST_KEYS, _MOST_VALUES, _MOST_KINDS_UNSIFTED = 6, 3, 6
 
 
 def no_time(limited: bool) -> str:
@@ -38,7 +38,9 @@ def conflict(job: Job, found: Collision) -> Conflict:
     parts += [_whole_units(job, name) for name in plants[:_MOST_VALUES]]
     parts += [f"the whole units of {counted(len(plants) - _MOST_VALUES, 'more plant')}"] * (len(plants) > _MOST_VALUES)
     when = ", ".join(filter(None, [f"in period {found.period}" if found.period else "", _scenarios(case, found)]))
-    if len(parts) > 1:
+    if not found.settled and len(by_kind(limits)) > _MOST_KINDS_UNSIFTED:
+        text = f"Some of {len(limits)} limits collide{' ' * bool(when)}{when}"
+    elif len(parts) > 1:
         text = f"These limits collide{' ' * bool(when)}{when}: {'; '.join(parts)}"
     elif parts:
         text = f"The river and its plants cannot keep this limit{' ' * bool(when)}{when}: {parts[0]}"
@@ -49,7 +51,7 @@ def conflict(job: Job, found: Collision) -> Conflict:
         period=found.period,
         scenarios=[[outcome + 1 for outcome in path] for path in found.paths if path],
         whole_units=plants,
-        text=text + ("" if found.settled else ". Time ran out, so fewer of them may collide, and earlier"),
+        text=text + ("" if found.settled else ". There was no time to narrow that down"),
     )
 
 
