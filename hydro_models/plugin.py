@@ -18,11 +18,12 @@ from hydro_models.factory.types import Block, Expression
 from hydro_models.job import Job, Solution, matrix_refusal, solve_equivalent
 from hydro_models.output.export import write_matrix
 from hydro_models.policy import Future, Policy, PolicyStage
-from hydro_models.program.bundle import Bundle
+from hydro_models.program.bundle import Bundle, Known
 from hydro_models.program.compiler import NotLinearError, linearise
 from hydro_models.program.cuts import safe_rows
 from hydro_models.program.duals import DualPool
 from hydro_models.program.equivalent import Equivalent, too_large
+from hydro_models.program.implied import implied_bounds
 from hydro_models.program.polish import polish
 from hydro_models.program.program import Program
 from hydro_models.risk import Risk
@@ -61,6 +62,7 @@ __all__ = [
     "Indices",
     "Interpolation",
     "Job",
+    "Known",
     "Mask",
     "Matrix",
     "Method",
@@ -88,6 +90,7 @@ __all__ = [
     "count_nodes",
     "extremes",
     "hookimpl",
+    "implied_bounds",
     "linearise",
     "matrix_refusal",
     "open_backend",

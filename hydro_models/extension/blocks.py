@@ -21,20 +21,20 @@ class BlockSolver(ABC):
     """For a reservoir with the plants that draw from it. It must pickle, and be safe to call from several threads."""
 
     @classmethod
-    def offer(cls, job: Job, reservoir: str, columns: Indices) -> Self | None:
+    def offer(cls, job: Job, reservoir: str, columns: Indices, priced: bool) -> Self | None:
         """A solver for these columns of `job.program`, if it models every row that holds only them. Else None.
 
-        It may also use whatever the whole model implies for them.
+        The water balance is no such row where it is `priced`. It may use whatever the whole model implies.
         """
         return None
 
     @abstractmethod
-    def solve(self, cost: Array, watch: Watch, tolerance: float, gained: Array | None = None) -> BlockAnswer:
-        """Minimise cost · x, to within this much money.
+    def solve(self, cost: Array, watch: Watch, tolerance: float) -> BlockAnswer:
+        """Minimise cost · x, to within this much money."""
 
-        With `gained`, the water balance holds even if it is priced: the reservoir gains these hm³ in each period
-        from other assets.
-        """
+    def balanced(self, cost: Array, gained: Array, watch: Watch, tolerance: float) -> Array | None:
+        """A cheap x that keeps a priced water balance, if other assets add these hm³ in each period."""
+        return None
 
     def least_with(self, cost: Array) -> Array | None:
         """By column, a bound on cost · x where that binary is 1, or minus infinity. It lets a method fix binaries."""

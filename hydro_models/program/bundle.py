@@ -5,17 +5,48 @@ and becomes the centre if it brings enough of the gain that the model predicted.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hydro_models.case.values import Array
+from hydro_models.solvers.matrix import Indices
 
 _ENOUGH = 0.1  # of the predicted gain, for a serious step
 
 
+class Known(NamedTuple):
+    """Parts of the function whose planes are all known from the start. Parts count from 0, with none left out."""
+
+    constants: Array
+    planes: sparse.csr_array
+    part: Indices
+
+    def heights(self, point: Array) -> Array:
+        return self.constants + self.planes @ point
+
+    def value(self, point: Array) -> float:
+        return float(_least(self.heights(point), self.part).sum())
+
+    def slope(self, point: Array) -> Array:
+        """Where a part has a kink, that of its flattest plane."""
+        heights = self.heights(point)
+        lowest = np.flatnonzero(heights <= _least(heights, self.part)[self.part] + 1e-9)
+        lowest = lowest[np.argsort(abs(self.planes).sum(axis=1)[lowest], kind="stable")]
+        return np.asarray(self.planes[lowest[np.unique(self.part[lowest], return_index=True)[1]]].sum(axis=0))
+
+
+def _least(heights: Array, part: Indices) -> Array:
+    least = np.full(part.max(initial=-1) + 1, np.inf)
+    np.minimum.at(least, part, heights)
+    return least
+
+
 class Bundle:
-    def __init__(self, start: Array, lower: Array, upper: Array, hope: float, most_planes: int = 40) -> None:
+    def __init__(
+        self, start: Array, lower: Array, upper: Array, hope: float, most_planes: int = 40, known: Known | None = None
+    ) -> None:
         """`hope` is the gain that the first step aims at. `most_planes` counts by part."""
         self._lower, self._upper, self._most_planes = lower, upper, most_planes
         self.trial = self.centre = np.clip(start, lower, upper)
@@ -25,6 +56,7 @@ class Bundle:
         self._planes = sparse.csr_array((0, len(start)))
         self._heights, self._weights = np.empty(0), np.empty(0)  # of each plane: at the centre, and in the last master
         self._part = np.empty(0, dtype=np.intp)
+        self._known = known or Known(np.empty(0), self._planes, self._part)
 
     def converged(self, error: float, slope: float) -> bool:
         """The first tolerance is in the function's units, and the second in those of the rows that are priced."""
@@ -34,7 +66,7 @@ class Bundle:
         """Take each part's value and slope at the trial, and choose the next. A value may err upwards."""
         slopes, parts = sparse.csr_array(slopes), len(values)
         moved, total = self.trial - self.centre, np.asarray(slopes.sum(axis=0))
-        before = self._at_centre(parts).sum() if len(self._part) else None
+        before = _least(self._heights, self._part).sum() if len(self._part) else None
         self._aggregate(parts)
         self._planes = sparse.vstack([self._planes, slopes], format="csr")
         self._heights = np.append(self._heights, values - slopes @ moved)
@@ -42,13 +74,9 @@ class Bundle:
         if before is None:
             self._step = self.predicted / max(float(total @ total), 1e-18)
         else:
-            self._control(gain=values.sum() - before, overshoot=(values - slopes @ moved).sum() - before)
+            gain = values.sum() - before + self._known.value(self.trial) - self._known.value(self.centre)
+            self._control(gain, overshoot=(values - slopes @ moved).sum() - before)
         self._solve_master(parts)
-
-    def _at_centre(self, parts: int) -> Array:
-        least = np.full(parts, np.inf)
-        np.minimum.at(least, self._part, self._heights)
-        return least
 
     def _control(self, gain: float, overshoot: float) -> None:
         """The step that a parabola through the last one would have chosen: the poor man's Newton method."""
@@ -70,7 +98,7 @@ class Bundle:
         count = len(self._part)
         mix = sparse.csr_array((self._weights, (self._part, np.arange(count))), shape=(parts, count))
         mix = sparse.diags_array(1 / mix.sum(axis=1)) @ mix
-        tight = self._heights <= self._at_centre(parts)[self._part]
+        tight = self._heights <= _least(self._heights, self._part)[self._part]
         kept = np.sort(np.argsort(-(self._weights + tight), kind="stable")[: 2 * count // 3])
         self._planes = sparse.vstack([self._planes[kept], mix @ self._planes], format="csr")
         self._heights = np.append(self._heights[kept], mix @ self._heights)
@@ -80,26 +108,31 @@ class Bundle:
         """Maximise Σ gain − |move|² / (2 step), in units in which the last predicted gain is 1."""
         import piqp
 
-        count, width = self._planes.shape
-        errors, unit = self._heights - self._at_centre(parts)[self._part], self.predicted
+        planes = sparse.vstack([self._planes, self._known.planes], format="csr")
+        heights, part = (
+            np.append(self._heights, self._known.heights(self.centre)),
+            np.append(self._part, parts + self._known.part),
+        )
+        (count, width), parts = planes.shape, part.max() + 1
+        errors, unit = heights - _least(heights, part)[part], self.predicted
         length, free = math.sqrt(self._step * unit), np.full(parts, np.inf)
-        of_part = sparse.csr_array((np.ones(count), (np.arange(count), self._part)), shape=(count, parts))
+        of_part = sparse.csr_array((np.ones(count), (np.arange(count), part)), shape=(count, parts))
         solver = piqp.SparseSolver()
         solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-6
         solver.setup(
             P=sparse.csc_matrix(sparse.diags_array(np.append(np.ones(width), np.zeros(parts)))),
             c=np.append(np.zeros(width), -np.ones(parts)),
-            G=sparse.csc_matrix(sparse.hstack([-length / unit * self._planes, of_part])),
+            G=sparse.csc_matrix(sparse.hstack([-length / unit * planes, of_part])),
             h_l=np.full(count, -np.inf),
             h_u=errors / unit,
             x_l=np.append((self._lower - self.centre) / length, -free),
             x_u=np.append((self._upper - self.centre) / length, free),
         )
         solver.solve()  # an inexact answer only makes a poorer trial, since bounds come from the function itself
-        self._weights = np.maximum(np.nan_to_num(solver.result.z_u), 1e-12)
+        self._weights = np.maximum(np.nan_to_num(solver.result.z_u[: len(self._part)]), 1e-12)
         self.trial = np.clip(self.centre + length * np.nan_to_num(solver.result.x[:width]), self._lower, self._upper)
-        move, gains = self.trial - self.centre, np.full(parts, np.inf)
-        np.minimum.at(gains, self._part, errors + self._planes @ move)
+        move = self.trial - self.centre
+        gains = _least(errors + planes @ move, part)
         self.slope = move / self._step
         self.predicted = max(float(gains.sum()), 1e-3 * unit, 1e-12)
         self.error = max(float(gains.sum() - self.slope @ move), 0.0)

@@ -66,7 +66,9 @@ class Equivalent:
         self.node_of: Indices = np.repeat(
             np.arange(len(nodes)), [len(columns[len(node)]) for node in nodes]
         )  # by column
-        origin = np.concatenate([columns[len(node)] for node in nodes])
+        # Of each column and row, the one of the program that it repeats.
+        self.origin = origin = np.concatenate([columns[len(node)] for node in nodes])
+        self.row_origin = np.concatenate([rows[len(node)] for node in nodes])
         lengths = np.concatenate([[0], *(np.diff(blocks[len(node)].indptr) for node in nodes)])
         entries = (
             np.concatenate([blocks[len(node)].data for node in nodes]),

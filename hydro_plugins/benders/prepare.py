@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import Array, Matrix, Program
+from hydro_models.plugin import Matrix, Program, implied_bounds
 from hydro_plugins.benders.options import BendersOptions
 from hydro_plugins.benders.split import Split
 
@@ -20,7 +20,9 @@ def prepared_master(program: Program, split: Split, options: BendersOptions, cum
         matrix = matrix.with_rows(rows[fits] @ moved, lower[fits], upper[fits])
     if options.presolve:
         lower, upper = matrix.lower.copy(), matrix.upper.copy()
-        least, most = _implied_bounds(program)
+        every_row, every_column = (np.arange(count) for count in program.matrix.rows.shape)
+        certain = np.setdiff1d(every_row, program.inflow_rows) if program.case.uncertainty else every_row
+        least, most = implied_bounds(program.matrix.part(certain, every_column))
         lower[place[known]], upper[place[known]] = (
             np.maximum(least[known], lower[place[known]]),
             np.minimum(most[known], upper[place[known]]),
@@ -47,27 +49,3 @@ def _with_cumulative_binaries(matrix: Matrix) -> Matrix:
         rows[n, columns], rows[n, width + n] = 1, -1
     wider = matrix.with_columns(zeros, zeros, zeros + 1).with_rows(rows.tocsr(), zeros, zeros)
     return replace(wider, integer=np.append(matrix.integer, np.ones(len(heads), dtype=bool)))
-
-
-def _implied_bounds(program: Program, passes: int = 20) -> tuple[Array, Array]:
-    """Each row limits each of its columns, given the limits of the others. Rows with an inflow are left out."""
-    matrix = program.matrix
-    certain = np.setdiff1d(np.arange(len(matrix.row_lower)), program.inflow_rows if program.case.uncertainty else [])
-    sides = sparse.vstack([matrix.rows[certain], -matrix.rows[certain]]).tocoo()  # all as row · x ≤ limit
-    sides.eliminate_zeros()
-    limit = np.append(matrix.row_upper[certain], -matrix.row_lower[certain])
-    row, column, entry = sides.row, sides.col, sides.data
-    lower, upper = matrix.lower.copy(), matrix.upper.copy()
-    for _ in range(passes):
-        least = entry * np.where(entry > 0, lower[column], upper[column])
-        endless = np.isinf(least)
-        least[endless] = 0
-        others = np.bincount(row, least, len(limit))[row] - least
-        usable = np.bincount(row, endless, len(limit))[row] - endless == 0
-        implied = (limit[row] - others + 1e-6 * (1 + np.abs(others))) / entry
-        np.minimum.at(upper, column[usable & (entry > 0)], implied[usable & (entry > 0)])
-        np.maximum.at(lower, column[usable & (entry < 0)], implied[usable & (entry < 0)])
-        lower, upper = np.where(matrix.integer, np.ceil(lower), lower), np.where(matrix.integer, np.floor(upper), upper)
-        if (lower > upper).any():
-            break
-    return lower, upper

@@ -5,6 +5,7 @@ carry labels through it, and `search` drives them. `block` offers all this to La
 """
 
 from hydro_models.plugin import BlockSolver, Method, hookimpl
+from hydro_plugins.paths.block import PathBlock
 from hydro_plugins.paths.methods import Astar, Labelling, operating_graph
 
 __all__ = ["Astar", "Labelling", "operating_graph"]
@@ -17,4 +18,4 @@ def hydro_methods() -> list[type[Method]]:
 
 @hookimpl
 def hydro_block_solvers() -> list[type[BlockSolver]]:
-    return []
+    return [PathBlock]

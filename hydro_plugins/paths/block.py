@@ -1,0 +1,122 @@
+"""A reservoir with one discrete plant, as a block of a Lagrangian decomposition."""
+
+import math
+from dataclasses import replace
+from typing import Self
+
+import numpy as np
+
+from hydro_models.plugin import Array, BlockAnswer, BlockSolver, Indices, Job, Watch
+from hydro_plugins.paths.graph import Graph, Modes
+from hydro_plugins.paths.reading import bare_graph, flow_to_volume, model_refusals, plant_refusals
+from hydro_plugins.paths.search import Search, compile_kernels
+from hydro_plugins.paths.valley import graph_in_valley
+
+_PATIENCE = 300_000  # extensions, beyond which the tolerance will do instead of the exact optimum
+_MEGABYTES = 30
+
+
+class PathBlock(BlockSolver):
+    """Columns are counted within the block. −1 stands for a variable that the model lacks, and costs nothing."""
+
+    @classmethod
+    def offer(cls, job: Job, reservoir: str, columns: Indices, priced: bool) -> Self | None:
+        case, lake, plants = job.case, job.case.reservoirs[reservoir], job.case.plants_from(reservoir)
+        if any(model_refusals(job)) or len(plants) != 1 or (case.final_value and case.final_value.limits):
+            return None
+        ((name, plant),) = plants.items()
+        zone = case.zone_of(plant)
+        traders = [*case.thermals.values(), *([case.market] if case.market else [])]
+        alone_in_zone = not any(case.zone_of(one) == zone for one in traders)  # it might have to meet the demand
+        spill_matters = max(lake.spill_max) > 0 and (not priced or lake.release_min is not None)
+        if any(plant_refusals(case, name)) or not plant.unit_range[1] or alone_in_zone or spill_matters:
+            return None
+        compile_kernels(job.watch)
+        return cls(job, name, columns, priced)
+
+    def __init__(self, job: Job, name: str, columns: Indices, priced: bool) -> None:
+        case, house = job.case, job.model.plant[name]
+        lake, place = case.reservoirs[house.plant.from_], np.full(len(job.program.variables) + 1, -1)
+        place[columns] = np.arange(len(columns))
+
+        def find(variable: object, *tail: int, by_slot: bool = True) -> Indices:
+            keys = [(*slot, *tail) if by_slot else slot[0] for slot in house.slots]
+            return place[job.program.columns_of([variable and variable[key] for key in keys])]  # type: ignore[index]
+
+        self._graph, self._priced, self._width = graph_in_valley(case, name), priced, len(columns)
+        modes = self._graph.modes
+        self._alone = bare_graph(case, name, modes)
+        self._to_volume, self._spills = flow_to_volume(case), max(lake.spill_max) > 0
+        self._untouched = lake.initial + np.cumsum(self._to_volume * lake.inflow.over(case.horizon.periods))
+        self._before = house.plant.initially_on > 0, house.plant.initially_pumping
+        store = job.model.reservoir[house.plant.from_]
+        self._volume, self._spill = find(store.volume, by_slot=False), find(store.spill, by_slot=False)
+        self._start, self._pump_start = (find(house.component(key), by_slot=False) for key in ("start", "pump_start"))
+
+        # What each mode sets: pairs of a column by period and a value by mode.
+        sets = [(find(house.flow), modes.flow * modes.turbine), (find(house.power), modes.power * modes.turbine)]
+        sets += [(find(house.on), modes.turbine), (find(house.component("pump_on"), by_slot=False), modes.pump)]
+        sets += [(find(house.component("pumped")), -modes.flow * modes.pump)]
+        sets += [(find(house.component("pump_power")), -modes.power * modes.pump)]
+        self._first_point, number = len(sets), np.arange(len(modes.flow))
+        units = {unit.slot: unit for unit in house.unit.values()}
+        for k, m in enumerate(np.flatnonzero(modes.turbine)):
+            at = place[job.program.columns_of([units[slot].at[k] if slot in units else None for slot in house.slots])]
+            sets.append((at, (number == m) | ((number == 0) & (k == 0) & (house.on is None))))  # then idle is a point
+        sets += [(find(house.pump_at, k), number == m) for k, m in enumerate(np.flatnonzero(modes.pump))]
+        self._columns, self._values = (np.column_stack(side) for side in zip(*sets, strict=True))
+
+    def solve(self, cost: Array, watch: Watch, tolerance: float) -> BlockAnswer:
+        graph, constant = self._priced_at(self._graph, cost, None if self._priced else self._untouched)
+        search = _searched(graph, watch, tolerance)
+        x = None if search.path is None else self._read(search.graph, search.path, self._untouched)
+        return BlockAnswer(x, search.bound + constant)
+
+    def balanced(self, cost: Array, gained: Array, watch: Watch, tolerance: float) -> Array | None:
+        more = np.cumsum(gained)
+        graph = replace(self._alone, low=self._alone.low + more, high=self._alone.high + more)
+        graph, _ = self._priced_at(graph, cost, self._untouched + more)
+        if self._spills:  # only what would overflow, and never as a gain
+            padded = np.append(cost, 0.0)
+            price = padded[self._spill] / self._to_volume - padded[self._volume].sum()
+            graph = replace(graph, overflow=np.maximum(price, 0))
+        search = _searched(graph, watch, tolerance)
+        return None if search.path is None else self._read(search.graph, search.path, self._untouched + more)
+
+    def least_with(self, cost: Array) -> Array:
+        graph, constant = self._priced_at(self._graph, cost, None if self._priced else self._untouched)
+        search = Search(graph, _MEGABYTES)
+        search.price_water(Watch())
+        through, least = search.through_each_mode() + constant, np.full(self._width + 1, -math.inf)
+        for k in range(self._first_point, self._values.shape[1]):
+            least[self._columns[:, k]] = through[:, self._values[:, k] > 0].min(axis=1)
+        return least[:-1]
+
+    def _priced_at(self, graph: Graph, cost: Array, untouched: Array | None) -> tuple[Graph, float]:
+        """Where the balance holds, water that is used is missing from every later volume."""
+        cost, modes = np.append(cost, 0.0), graph.modes
+        by_mode = graph.cost + cost[self._columns] @ self._values.T
+        starts = np.outer(cost[self._start], modes.turbine) + np.outer(cost[self._pump_start], modes.pump)
+        if untouched is None:
+            return replace(graph, cost=by_mode, start_cost=starts), 0.0
+        by_mode -= np.cumsum(cost[self._volume][::-1])[::-1, None] * graph.water
+        return replace(graph, cost=by_mode, start_cost=starts), float(cost[self._volume] @ untouched)
+
+    def _read(self, graph: Graph, path: Indices, untouched: Array) -> Array:
+        x, used = np.zeros(self._width + 1), graph.used(path)
+        modes: Modes = graph.modes
+        x[self._columns], x[self._volume] = self._values[path], untouched - used
+        if np.isfinite(graph.overflow).any():
+            x[self._spill] = np.maximum(np.diff(used, prepend=0.0) / self._to_volume - modes.flow[path], 0)
+        for columns, on, before in zip(
+            (self._start, self._pump_start), (modes.turbine, modes.pump), self._before, strict=True
+        ):
+            x[columns] = on[path] & ~np.append(before, on[path[:-1]])
+        return x[:-1]
+
+
+def _searched(graph: Graph, watch: Watch, tolerance: float) -> Search:
+    search = Search(graph, _MEGABYTES)
+    search.price_water(watch)
+    search.widen(watch, tolerance / max(abs(search.cost), 1e-9), _PATIENCE)
+    return search

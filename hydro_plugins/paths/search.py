@@ -63,6 +63,20 @@ class Search:
                 return
             self.sweep(width, watch)
 
+    def through_each_mode(self) -> Array:
+        """By period and mode, the least that a path through it costs. Call it after `price_water`."""
+        graph, modes, prices = self.graph, self.graph.modes, self.prices
+        reached = np.full(self.table.shape[1:], np.inf)  # by group and price: the cost so far, water included
+        reached[modes.first_group] = 0
+        least = np.empty(graph.cost.shape)
+        for t in range(len(least)):
+            arcs = np.where(modes.allowed, graph.cost[t] + graph.start_cost[t] * modes.starts, np.inf)
+            so_far = (reached[:, None] + arcs[..., None]).min(axis=0) + np.outer(graph.water[t], prices)
+            least[t] = (so_far + self.table[t + 1, modes.group]).max(axis=1)
+            reached[:] = np.inf
+            np.minimum.at(reached, modes.group, so_far)
+        return least
+
     def label_all(self, most: int, watch: Watch) -> bool:
         """Plain labelling, with dominance alone. Says whether all labels fitted."""
         self.sweep(most, watch, with_bounds=False)

@@ -1,0 +1,141 @@
+"""The method `lagrangian`."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from hydro_models.plugin import (
+    Array,
+    Bundle,
+    Equivalent,
+    Job,
+    Method,
+    Solution,
+    SolveError,
+    Watch,
+    Workers,
+    matrix_refusal,
+    open_backend,
+    polish,
+    too_large,
+)
+from hydro_plugins.lagrangian.blocks import Blocks
+from hydro_plugins.lagrangian.closing import what_is_left
+from hydro_plugins.lagrangian.dual import Dual, Subgradient
+from hydro_plugins.lagrangian.prices import Prices
+from hydro_plugins.lagrangian.recovery import Recovery
+from hydro_plugins.lagrangian.split import split_by_asset
+
+
+class Lagrangian(Method):
+    """A block for each asset, with prices on the rows that join them."""
+
+    name = "lagrangian"
+    needs = "matrix"
+
+    dual: Literal["bundle", "subgradient"] = "bundle"
+    """How the prices are improved."""
+    iterations: Annotated[int, Field(ge=1)] = 300
+    """The most sets of prices that are tried."""
+    block_solvers: bool = True
+    """Whether a block may go to a plugin, such as the shortest path. If not, all go to the MILP solver."""
+    sweep: bool = True
+    """Look for schedules by fixing the reservoirs from upstream to downstream."""
+    restricted: bool = True
+    """Look for schedules by a MILP on the arcs that the blocks have used."""
+    close: bool = True
+    """Hand what the prices cannot rule out to the MILP solver."""
+    patience: Annotated[float, Field(gt=0)] = 60.0
+    """The seconds that it takes at most, once it has a schedule, where there is no time limit."""
+
+    def refusal(self, job: Job) -> str | None:
+        if why := matrix_refusal(job):
+            return why
+        if job.case.uncertainty and (why := too_large(job.case) or too_large(job.case, job.program)):
+            return f"{why}. Use the method {'benders' if len(job.case.uncertainty) == 1 else 'sddp'}"
+        return None
+
+    def solve(self, job: Job) -> Solution:
+        whole = Equivalent(job.program)
+        relaxation = open_backend(whole.matrix.relaxed(), job.solver)
+        answer = relaxation.solve(job.watch, record=True)
+        if answer.status == "unbounded":
+            raise SolveError("the model is unbounded. Look for a variable without limits in a plugin")
+        if not answer.found:
+            return Solution(infeasible=answer.status == "infeasible", limit=answer.why or None)
+        job.watch.record(bound=answer.bound)
+        if not whole.matrix.integer.any():
+            note = "The model is an LP, so its own duals are the best prices and nothing was left to decompose"
+            return _solution(job, whole, relaxation.values(), answer.bound, notes=[note])
+
+        split = split_by_asset(job, whole, self.block_solvers)
+        prices, size = Prices(split, relaxation.values(), relaxation.duals()), abs(answer.cost) + 1
+        watch = job.watch if math.isfinite(job.watch.remaining) else job.watch.within(self.patience)
+        with Workers(job.workers, Blocks, split.parts, job.solver) as workers:
+            dual = Dual(split, prices, workers, max(job.gap, 1e-6) * size / (4 * len(split.parts)))
+            recovery = Recovery(job, dual)
+            iterations = self._ascend(job, dual, recovery, size, watch.within(watch.remaining * 0.4))
+        if dual.best and dual.best.bound == math.inf:
+            return Solution(infeasible=True)
+        dual_bound = job.watch.bound
+        if self.restricted and not job.watch.closed(job.gap):
+            recovery.restricted(watch.within(watch.remaining / (4 if self.close else 1)))
+        if self.close and not job.watch.closed(job.gap) and not _close(job, dual, recovery, watch):
+            return Solution(infeasible=True)
+        details = {
+            "iterations": iterations,
+            "blocks": len(split.parts),
+            "special_blocks": sum(part.solver is not None for part in split.parts),
+            "dual_bound": dual_bound if job.case.objective == "cost" else -dual_bound,
+        }
+        limit = "patience" if watch.over else "iteration limit" if iterations == self.iterations else "duality gap"
+        return _solution(job, whole, recovery.x, job.watch.bound, limit=limit, notes=workers.notes, details=details)
+
+    def _ascend(self, job: Job, dual: Dual, recovery: Recovery, size: float, watch: Watch) -> int:
+        """Raise the bound, from the relaxation's duals on. Returns the number of iterations."""
+        prices, tolerance = dual.prices, max(job.gap, 1e-6) * size / 10
+        kind = Bundle if self.dual == "bundle" else Subgradient
+        steps = kind(prices.start, prices.lower, prices.upper, hope=1e-3 * size, known=prices.known)
+        sweeping = 0.0
+        for iteration in range(1, self.iterations + 1):
+            trial = dual.evaluate(steps.trial, watch)
+            if trial.bound < math.inf:
+                job.watch.record(bound=trial.bound)
+            if trial.x is None:
+                break
+            if self.sweep and sweeping <= watch.seconds / 2:
+                before = watch.seconds
+                recovery.sweep(trial, watch)
+                sweeping += watch.seconds - before
+            if watch.over or job.watch.closed(job.gap) or not len(prices.start):
+                break
+            steps.add(*dual.planes(trial))
+            if steps.converged(error=tolerance, slope=1e-4):
+                break
+        return iteration
+
+
+def _close(job: Job, dual: Dual, recovery: Recovery, watch: Watch) -> bool:
+    """Says whether there may be a schedule. Without one in hand, only the user's own limit stops it."""
+    watch, x = job.watch if recovery.x is None else watch, recovery.x
+    cutoff = math.inf if x is None else recovery.cost - 0.99 * job.gap * abs(recovery.cost)
+    if watch.over:
+        return True
+    backend = open_backend(what_is_left(dual.split, dual.best, x, cutoff), job.solver)
+    if x is not None:
+        backend.start_from(np.arange(len(x)), x)
+    answer = backend.solve(watch.within(watch.remaining), 0.99 * job.gap)
+    if answer.found:
+        recovery.offer(backend.values())
+    job.watch.record(bound=min(answer.bound, cutoff))
+    return answer.status != "infeasible" or x is not None
+
+
+def _solution(job: Job, whole: Equivalent, x: Array | None, bound: float, **fields: Any) -> Solution:
+    if x is None:
+        return Solution(bound=bound, **fields)
+    x, duals = polish(whole.matrix, x, job.watch)
+    marginals = None if duals is None or job.case.uncertainty else job.program.marginals(duals)
+    return Solution(whole.runs(x), whole.matrix.value(x), bound, marginals=marginals, **fields)

@@ -1,0 +1,65 @@
+"""From the blocks' solutions, which break the joining rows, to schedules that keep them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from hydro_models.plugin import Array, Job, Watch, open_backend
+from hydro_plugins.lagrangian.blocks import Blocks
+from hydro_plugins.lagrangian.dual import Dual, Trial
+
+
+class Recovery:
+    """Keeps the best schedule."""
+
+    def __init__(self, job: Job, dual: Dual) -> None:
+        self._job, self._dual, self._split, self._matrix = job, dual, dual.split, dual.split.matrix
+        self.x: Array | None = None
+        self.cost = math.inf
+        self._tried: set[bytes] = set()
+
+    def offer(self, x: Array) -> None:
+        if (cost := self._matrix.value(x)) < self.cost:
+            self.x, self.cost = x, cost
+            self._job.watch.record(cost=cost)
+
+    def sweep(self, trial: Trial, watch: Watch) -> None:
+        """Fix one reservoir after the other, from the top. Each keeps its own balance, and sees prices further down."""
+        assert trial.x is not None
+        split, dual, x = self._split, self._dual, trial.x.copy()
+        for n, part in enumerate(split.parts):
+            if not len(part.balance):
+                continue
+            prices, x[part.columns] = np.where(np.isin(split.priced, part.balance), 0, trial.prices), 0
+            costs, gained = dual.prices.reduced_costs(prices)[part.columns], -(split.matrix.rows[part.balance] @ x)
+            share = watch.within(watch.remaining / 2)
+            (found,) = dual.workers.ask(Blocks.balanced, [(n, costs, gained, share, dual.tolerance)])
+            if found is None:
+                return
+            x[part.columns] = found
+        self._complete(x, watch)
+
+    def _complete(self, x: Array, watch: Watch) -> None:
+        """With these integers, an LP settles all the rest, or shows that they do not fit together."""
+        key = np.rint(x[self._matrix.integer]).astype(np.int32).tobytes()
+        if key not in self._tried:
+            self._tried.add(key)
+            backend = open_backend(self._matrix.with_integers_at(x), self._job.solver)
+            if backend.solve(watch).status == "optimal":
+                self.offer(backend.values())
+
+    def restricted(self, watch: Watch) -> None:
+        """The paper's recovery: the MILP on the arcs that the latest solutions of the blocks have used."""
+        matrix, seen = self._matrix, np.rint([*self._dual.recent, *([] if self.x is None else [self.x])])
+        if not len(seen):
+            return
+        lower, upper = (
+            np.where(matrix.integer, seen.min(axis=0), matrix.lower),
+            np.where(matrix.integer, seen.max(axis=0), matrix.upper),
+        )
+        backend = open_backend(replace(matrix, lower=lower, upper=upper), self._job.solver)
+        if self.x is not None:
+            backend.start_from(np.arange(len(self.x)), self.x)
+        if backend.solve(watch, self._job.gap / 4).found:
+            self.offer(backend.values())
