@@ -63,7 +63,7 @@ def choose(
     several = constraints if isinstance(constraints, list | tuple) else [constraints]
     constraints = [_constraint(given, own) for given in several]
     if method is None and with_method:
-        method, why = default_method(case, formulation, solver)
+        method, why = default_method(case, formulation, solver, constraints)
         notes.append(f"Chose the method {method}: {why}")
     method = _configure(Method, method, own) if with_method else Method()
     _refuse_unknown(own, [formulation, *([method] if with_method else []), *constraints])

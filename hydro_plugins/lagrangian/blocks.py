@@ -11,39 +11,37 @@ from hydro_plugins.lagrangian.split import Part
 class Blocks:
     def __init__(self, parts: list[Part], solver: Settings) -> None:
         self._parts, self._solver = parts, solver
-        self._backends: dict[int, Backend] = {}
+        self._backends: dict[tuple[int, int], Backend] = {}
         self._last: dict[int, Array] = {}  # a solution stays one when only the costs change
 
-    def solve(self, n: int, cost: Array, watch: Watch, tolerance: float) -> BlockAnswer:
-        part = self._parts[n]
+    def solve(self, n: int, cost: Array, watch: Watch, seconds: float, tolerance: float) -> BlockAnswer:
+        part, watch = self._parts[n], watch.within(seconds)
         if part.solver:
             return part.solver.solve(cost, watch, tolerance)
-        free = np.full(len(part.balance), np.inf)
-        answer = self._milp(n, cost, -free, free, watch, tolerance, self._last.get(n))
-        if answer.x is not None:
-            self._last[n] = answer.x
-        return BlockAnswer(self._last.get(n), answer.bound)
+        backend = self._holding(n, len(part.matrix.row_lower) - len(part.balance), cost)
+        if n in self._last and part.matrix.integer.any():
+            backend.start_from(np.arange(len(cost)), self._last[n])
+        if (answer := backend.solve(watch, self._gap(n, cost, tolerance))).found:
+            self._last[n] = backend.values()
+        return BlockAnswer(self._last.get(n), math.inf if answer.status == "infeasible" else answer.bound)
 
     def balanced(self, n: int, cost: Array, gained: Array, watch: Watch, tolerance: float) -> Array | None:
         part = self._parts[n]
-        if part.solver and (x := part.solver.balanced(cost, gained, watch, tolerance)) is not None:
-            return x
-        limits = (side[-len(gained) :] + gained for side in (part.matrix.row_lower, part.matrix.row_upper))
-        return None if part.solver else self._milp(n, cost, next(limits), next(limits), watch, tolerance, None).x
+        if part.solver:
+            return part.solver.balanced(cost, gained, watch, tolerance)
+        backend = self._holding(n, count := len(part.matrix.row_lower), cost)
+        balance = np.arange(count - len(gained), count)
+        backend.set_row_bounds(balance, inflow := part.matrix.row_lower[balance] + gained, inflow)
+        return backend.values() if backend.solve(watch, self._gap(n, cost, tolerance)).found else None
 
-    def _milp(
-        self, n: int, cost: Array, lower: Array, upper: Array, watch: Watch, tolerance: float, start: Array | None
-    ) -> BlockAnswer:
-        """The limits are those of the water balance."""
-        matrix, columns = self._parts[n].matrix, np.arange(len(cost))
-        if n not in self._backends:
-            self._backends[n] = open_backend(matrix, self._solver)
-        backend, count = self._backends[n], len(matrix.row_lower)
-        backend.set_costs(columns, cost)
-        backend.set_row_bounds(np.arange(count - len(lower), count), lower, upper)
-        if start is not None and matrix.integer.any():
-            backend.start_from(columns, start)
+    def _holding(self, n: int, rows: int, cost: Array) -> Backend:
+        """The block with so many of its rows, at these costs."""
+        columns = np.arange(len(cost))
+        if (n, rows) not in self._backends:
+            self._backends[n, rows] = open_backend(self._parts[n].matrix.part(np.arange(rows), columns), self._solver)
+        self._backends[n, rows].set_costs(columns, cost)
+        return self._backends[n, rows]
+
+    def _gap(self, n: int, cost: Array, tolerance: float) -> float:
         size = abs(float(cost @ self._last[n])) if n in self._last else math.inf
-        answer = backend.solve(watch, min(max(tolerance / max(size, 1e-9), 1e-5), 0.01))
-        bound = math.inf if answer.status == "infeasible" else answer.bound
-        return BlockAnswer(backend.values() if answer.found else None, bound)
+        return min(max(tolerance / max(size, 1e-9), 1e-4), 0.01)

@@ -23,10 +23,11 @@ from hydro_models.plugin import (
 )
 from hydro_plugins.lagrangian.blocks import Blocks
 from hydro_plugins.lagrangian.closing import what_is_left
-from hydro_plugins.lagrangian.dual import Dual, Subgradient
+from hydro_plugins.lagrangian.dual import Dual
 from hydro_plugins.lagrangian.prices import Prices
 from hydro_plugins.lagrangian.recovery import Recovery
 from hydro_plugins.lagrangian.split import split_by_asset
+from hydro_plugins.lagrangian.subgradient import Subgradient
 
 
 class Lagrangian(Method):
@@ -76,7 +77,7 @@ class Lagrangian(Method):
         with Workers(job.workers, Blocks, split.parts, job.solver) as workers:
             dual = Dual(split, prices, workers, max(job.gap, 1e-6) * size / (4 * len(split.parts)))
             recovery = Recovery(job, dual)
-            iterations = self._ascend(job, dual, recovery, size, watch.within(watch.remaining * 0.4))
+            self._ascend(job, dual, recovery, size, watch.within(watch.remaining * 0.4))
         if dual.best and dual.best.bound == math.inf:
             return Solution(infeasible=True)
         dual_bound = job.watch.bound
@@ -85,21 +86,21 @@ class Lagrangian(Method):
         if self.close and not job.watch.closed(job.gap) and not _close(job, dual, recovery, watch):
             return Solution(infeasible=True)
         details = {
-            "iterations": iterations,
+            "iterations": dual.iterations,
             "blocks": len(split.parts),
             "special_blocks": sum(part.solver is not None for part in split.parts),
             "dual_bound": dual_bound if job.case.objective == "cost" else -dual_bound,
         }
-        limit = "patience" if watch.over else "iteration limit" if iterations == self.iterations else "duality gap"
+        limit = "patience" if watch.over else "iteration limit" if dual.iterations == self.iterations else "duality gap"
         return _solution(job, whole, recovery.x, job.watch.bound, limit=limit, notes=workers.notes, details=details)
 
-    def _ascend(self, job: Job, dual: Dual, recovery: Recovery, size: float, watch: Watch) -> int:
-        """Raise the bound, from the relaxation's duals on. Returns the number of iterations."""
+    def _ascend(self, job: Job, dual: Dual, recovery: Recovery, size: float, watch: Watch) -> None:
+        """Raise the bound, from the relaxation's duals on."""
         prices, tolerance = dual.prices, max(job.gap, 1e-6) * size / 10
         kind = Bundle if self.dual == "bundle" else Subgradient
         steps = kind(prices.start, prices.lower, prices.upper, hope=1e-3 * size, known=prices.known)
         sweeping = 0.0
-        for iteration in range(1, self.iterations + 1):
+        for _ in range(self.iterations):
             trial = dual.evaluate(steps.trial, watch)
             if trial.bound < math.inf:
                 job.watch.record(bound=trial.bound)
@@ -114,7 +115,6 @@ class Lagrangian(Method):
             steps.add(*dual.planes(trial))
             if steps.converged(error=tolerance, slope=1e-4):
                 break
-        return iteration
 
 
 def _close(job: Job, dual: Dual, recovery: Recovery, watch: Watch) -> bool:

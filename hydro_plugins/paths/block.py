@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from hydro_models.plugin import Array, BlockAnswer, BlockSolver, Indices, Job, Watch
-from hydro_plugins.paths.graph import Graph, Modes
+from hydro_models.plugin import Array, BlockAnswer, BlockSolver, Indices, Job, Mask, Watch
+from hydro_plugins.paths.graph import Graph
 from hydro_plugins.paths.reading import bare_graph, flow_to_volume, model_refusals, plant_refusals
 from hydro_plugins.paths.search import Search, compile_kernels
 from hydro_plugins.paths.valley import graph_in_valley
@@ -26,8 +26,8 @@ class PathBlock(BlockSolver):
             return None
         ((name, plant),) = plants.items()
         zone = case.zone_of(plant)
-        traders = [*case.thermals.values(), *([case.market] if case.market else [])]
-        alone_in_zone = not any(case.zone_of(one) == zone for one in traders)  # it might have to meet the demand
+        traders = [*map(case.zone_of, case.thermals.values()), case.market and case.zone_of(case.market)]
+        alone_in_zone = zone not in traders  # then the power balance could be a row of its own
         spill_matters = max(lake.spill_max) > 0 and (not priced or lake.release_min is not None)
         if any(plant_refusals(case, name)) or not plant.unit_range[1] or alone_in_zone or spill_matters:
             return None
@@ -54,7 +54,8 @@ class PathBlock(BlockSolver):
         self._start, self._pump_start = (find(house.component(key), by_slot=False) for key in ("start", "pump_start"))
 
         # What each mode sets: pairs of a column by period and a value by mode.
-        sets = [(find(house.flow), modes.flow * modes.turbine), (find(house.power), modes.power * modes.turbine)]
+        sets: list[tuple[Indices, Array | Mask]] = []
+        sets += [(find(house.flow), modes.flow * modes.turbine), (find(house.power), modes.power * modes.turbine)]
         sets += [(find(house.on), modes.turbine), (find(house.component("pump_on"), by_slot=False), modes.pump)]
         sets += [(find(house.component("pumped")), -modes.flow * modes.pump)]
         sets += [(find(house.component("pump_power")), -modes.power * modes.pump)]
@@ -103,8 +104,7 @@ class PathBlock(BlockSolver):
         return replace(graph, cost=by_mode, start_cost=starts), float(cost[self._volume] @ untouched)
 
     def _read(self, graph: Graph, path: Indices, untouched: Array) -> Array:
-        x, used = np.zeros(self._width + 1), graph.used(path)
-        modes: Modes = graph.modes
+        x, used, modes = np.zeros(self._width + 1), graph.used(path), graph.modes
         x[self._columns], x[self._volume] = self._values[path], untouched - used
         if np.isfinite(graph.overflow).any():
             x[self._spill] = np.maximum(np.diff(used, prepend=0.0) / self._to_volume - modes.flow[path], 0)

@@ -46,12 +46,13 @@ def close(value, rel=1e-6):
     return pytest.approx(value, rel=rel, abs=1e-5)
 
 
-def reference_rows(*parts):
+def reference_rows(*parts, formulation=None):
     """The rows of the shared reference whose case has one of these in its path."""
     if not SHARED.is_dir():
         return [pytest.param(None, marks=needs_shared)]
     with (SHARED / "cases/reference.csv").open() as stream:
         rows = [row for row in csv.DictReader(stream) if any(part in row["case"] for part in parts)]
+    rows = [row for row in rows if formulation in (None, row["formulation"])]
     return [pytest.param(row, id=f"{Path(row['case']).stem}-{row['formulation']}") for row in rows]
 
 

@@ -106,3 +106,28 @@ def stochastic_valley(seed, stages=(1, 1, 2), whole_units=False, maintenance=Fal
             for n, (name, cost) in enumerate(tasks)
         }
     return case
+
+
+def discrete_valley(seed, lakes=3, periods=8, spill=False):
+    """Single units with pumps and ramps, in series or joining in one lake, with narrow and hard limits."""
+    rng = random.Random(seed)
+    names = [f"lake{n}" for n in range(lakes)]
+    case = {"horizon": {"periods": periods, "discount": rng.choice([1, 0.97])}, "reservoirs": {}, "plants": {}}
+    case["market"] = {"price": [rng.randint(-25, 70) for _ in range(periods)]}
+    for n, name in enumerate(names):
+        lake, plant = _lake(rng, periods, 0.5), _plant(rng, name, 0.4)
+        for key in ("min_up", "min_down", "initial_flow", "units"):
+            plant.pop(key, None)
+        lake.pop("final_penalty", None)
+        lake["max"] += 15 * n * HOUR
+        if rng.random() < 0.3:  # flows with no common step
+            plant["flow"] = [flow * (1 + rng.random() / 30) for flow in plant["flow"]]
+        if n + 1 < lakes:
+            plant |= {"to": rng.choice(names[n + 1 :]), "delay": rng.choice([0, 0, 1, 1.5])}
+            plant["initial_flow"] = rng.choice([0, plant["flow"][0]])
+        if spill and rng.random() < 0.7:
+            lake |= {"spill_max": rng.choice([3, 1000]), "spill_cost": rng.choice([0, 500])}
+            if "to" in plant and rng.random() < 0.7:
+                lake |= {"spill_to": plant["to"], "spill_delay": rng.choice([0, plant["delay"]])}
+        case["reservoirs"][name], case["plants"][name] = lake, plant
+    return case

@@ -43,8 +43,6 @@ def test_lagrangian_cuts_are_valid_everywhere_and_tighter_than_one_cell(cuts, co
     planes = result.policy.stages[1].futures[0].cuts
     envelope = (planes[:, :1] + planes[:, 1:] * RESERVES * HOUR).max(axis=0)
     assert (envelope <= costs["10x1"] + 1e-5).all()
-    if cuts == "heuristic-1":  # here every dual of the LP points at a corner of the cell, where the LP is exact
-        return
     assert (envelope - costs["1x1"]).max() > 10
     whole = {cells: optimum(case, "mccormick", options={"cells": cells}) for cells in costs}
     assert whole["1x1"] + 10 < result.bound <= whole["10x1"] + 1e-5

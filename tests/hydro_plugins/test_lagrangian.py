@@ -1,0 +1,102 @@
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import pyomo.environ as pyo
+import pytest
+
+import hydro_models as hm
+from tests.support.cases import BACKENDS, CASES, VALLEY, close, optimum, reference_rows, solve_reference
+from tests.support.enumeration import best_by_enumeration
+from tests.support.random_cases import discrete_valley, stochastic_valley, tiny_valley
+
+PRICES_ALONE = {"close": False, "iterations": 15}
+
+
+def check_encloses(case, best, formulation="discrete", options=PRICES_ALONE, **keywords):
+    """First without the MILP solver's last word, which could hide a wrong bound; then exactly."""
+    sign = 1 if case.objective == "profit" else -1
+    rough = hm.solve(case, formulation, "lagrangian", gap=0, options=options, **keywords)
+    exact = hm.solve(case, formulation, "lagrangian", gap=0, options=options | {"close": True}, **keywords)
+    if best is None:
+        assert (rough.objective, exact.status) == (None, "infeasible")
+        return
+    slack = 1e-6 * abs(best) + 1e-5
+    assert sign * rough.bound >= sign * best - slack
+    assert rough.objective is None or sign * rough.objective <= sign * best + slack
+    assert (exact.status, exact.objective) == ("optimal", close(best))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_bound_and_schedule_enclose_what_enumeration_finds(seed):
+    data = tiny_valley(seed) if seed < 12 else discrete_valley(seed, lakes=2, periods=3)
+    check_encloses(hm.Case(**data), best_by_enumeration(data))
+
+
+@pytest.mark.parametrize("seed", [*range(24), *(pytest.param(n, marks=pytest.mark.slow) for n in range(24, 150))])
+def test_paths_in_valleys_with_delays_and_spill_enclose_direct(seed):
+    case = hm.Case(**discrete_valley(seed, spill=seed % 2))
+    check_encloses(case, hm.solve(case, "discrete", "direct", gap=0).objective)
+
+
+@pytest.mark.parametrize(
+    "options", [{"dual": "subgradient"}, {"block_solvers": False}, {"sweep": False}, {"restricted": False}]
+)
+@pytest.mark.parametrize("solver", BACKENDS)
+def test_every_option_leaves_the_optimum(options, solver):
+    case = hm.Case(**discrete_valley(3, spill=True))
+    check_encloses(case, optimum(case, "discrete"), options=PRICES_ALONE | options, solver=solver)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_uncertainty_and_maintenance(seed):
+    case = hm.Case(**stochastic_valley(seed, stages=(1, 2), whole_units=True, maintenance=seed > 0))
+    check_encloses(case, hm.solve(case, "cc", "direct", gap=0).objective, "cc", PRICES_ALONE | {"iterations": 4})
+
+
+def test_demand_is_priced_and_the_bundle_beats_the_relaxation():
+    data = discrete_valley(3, spill=True) | {"objective": "cost", "market": None, "demand": 14}
+    data["thermals"] = {"coal": {"max": 6, "cost": 20}, "gas": {"max": 40, "cost": 90}}
+    case = hm.Case(**data)
+    check_encloses(case, optimum(case, "discrete"))
+    first, last = (hm.solve(case, "discrete", "lagrangian", options={"close": False, "iterations": n}) for n in (1, 60))
+    assert last.bound > first.bound + 1
+
+
+def test_a_side_constraint_across_plants_holds():
+    def shared_line(model):
+        model.shared_line = pyo.Constraint(
+            model.slots, rule=lambda _, *slot: sum(house.power[slot] for house in model.plant.values()) <= 9
+        )
+
+    case = hm.Case(**discrete_valley(3, spill=True))
+    best = optimum(case, "discrete", constraints=[shared_line])
+    assert best < optimum(case, "discrete") - 1
+    check_encloses(case, best, constraints=[shared_line])
+
+
+def test_an_lp_is_solved_by_its_own_duals():
+    case = hm.load(CASES / "head/two-reservoirs.yaml")
+    assert optimum(case, "constant", "lagrangian") == close(optimum(case, "constant"))
+
+
+@pytest.mark.slow
+def test_workers_give_the_serial_answer():
+    case = hm.Case(**discrete_valley(3, spill=True))
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        results = [hm.solve(case, "discrete", "lagrangian", workers=n, options=PRICES_ALONE) for n in (1, 2, pool)]
+    assert results[0].details["special_blocks"] == 3
+    assert [result.bound for result in results] == [close(results[0].bound)] * 3
+
+
+def test_a_limit_is_reported():
+    assert hm.solve(hm.load(VALLEY), "discrete", "lagrangian", time_limit=0).limit == "time limit"
+
+
+def test_it_is_the_default_for_a_discrete_valley():
+    assert hm.solve(hm.Case(**discrete_valley(3, spill=True)), "discrete").method == "lagrangian"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", reference_rows("valleys/"))
+def test_reference_rows(row):
+    assert solve_reference(row, gap=0.002, time_limit=30).gap <= 0.005
