@@ -37,10 +37,12 @@ def costs():
 
 
 @pytest.mark.parametrize("cuts", ["phases", "heuristic-1", "heuristic-2", "dual"])
-def test_lagrangian_cuts_are_valid_everywhere_and_tighter_than_one_cell(cuts, costs):
+def test_lagrangian_cuts_are_valid_everywhere_and_tighter_than_one_cell(cuts, costs, tmp_path):
     case = two_stages(3)
-    result = hm.solve(case, "mccormick", "sddp", options={"cells": "10x1", "stages": 2, "cuts": cuts})
-    planes = result.policy.stages[1].futures[0].cuts
+    options = {"cells": "10x1", "stages": 2, "cuts": cuts, "checkpoint": tmp_path / "cuts.json"}
+    result = hm.solve(case, "mccormick", "sddp", options=options)
+    # The checkpoint has every cut. The result's policy has those that led to the best schedule.
+    planes = hm.Policy.load(options["checkpoint"]).stages[1].futures[0].cuts
     envelope = (planes[:, :1] + planes[:, 1:] * RESERVES * HOUR).max(axis=0)
     assert (envelope <= costs["10x1"] + 1e-5).all()
     assert (envelope - costs["1x1"]).max() > 10
