@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 import hydro_models as hm
-from benchmarks.measure import SHARED, agree, geometric_mean, table, timed
+from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed
 from benchmarks.textbook import instances, milp
 
 _VARIANTS = {
@@ -18,7 +18,7 @@ def _suviana(quick: bool) -> list:
     return [file for file in files if "_24_" in file.name][::3] if quick else files
 
 
-def suviana(quick: bool) -> str:
+def suviana(quick: bool) -> Measured:
     """The Suviana files under `incremental`, to a gap of 0.01%."""
     seconds = defaultdict(list)
     hm.solve(hm.load(_suviana(True)[0]), "incremental", options={"interface": "appsi"})  # imports
@@ -34,10 +34,12 @@ def suviana(quick: bool) -> str:
         (name, sum(times), sum(times) / sum(base), geometric_mean(a / b for a, b in zip(times, base, strict=True)))
         for name, times in seconds.items()
     ]
-    return table([f"{len(base)} files", "seconds", "total, relative", "geometric mean, relative"], rows)
+    header = [f"{len(base)} files", "seconds", "total, relative", "geometric mean, relative"]
+    _, megabytes = alone(hm.solve, hm.load(max(_suviana(quick), key=lambda file: file.stat().st_size)))
+    return Measured(table(header, rows), f"{1 / rows[1][2]:.1f}× in total, {1 / rows[1][3]:.1f}× per file", megabytes)
 
 
-def skellefte(quick: bool) -> str:
+def skellefte(quick: bool) -> Measured:
     """The Skellefte river, whose concave curves need no binaries."""
     file = SHARED / "cases/rivers/skellefte.yaml"
     hm.solve(case := hm.load(file), "incremental")
@@ -47,7 +49,7 @@ def skellefte(quick: bool) -> str:
         result, spent = timed(hm.solve, case, "incremental", options=options)
         agree(result.objective, best)
         rows.append((name, spent, base / spent))
-    return table(["model", "seconds", "times faster"], rows)
+    return Measured(table(["model", "seconds", "times faster"], rows), f"{rows[1][2]:.1f}×", alone(hm.solve, case)[1])
 
 
 def head_aware(quick: bool) -> str:

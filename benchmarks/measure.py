@@ -1,15 +1,29 @@
 """What all benchmarks share: the cases, the clock, and tables."""
 
 import math
+import multiprocessing
+import re
 import resource
 import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+class Measured(NamedTuple):
+    """A benchmark's table, with its row in the overview."""
+
+    table: str
+    ratio: str
+    megabytes: float
+
+
+class MissingPeerError(Exception):
+    """The message says what to install."""
 
 
 def timed(function: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, float]:
@@ -25,8 +39,19 @@ def alone(function: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[An
 
 def _with_memory(function: Callable[..., Any], args: Any, keywords: Any) -> tuple[Any, float]:
     answer = function(*args, **keywords)
-    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return answer, sum(peaks) / 1024
+    own = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if (status := Path("/proc/self/status")).exists() else None
+    # On Linux, getrusage would start from the peak of the process that spawned this one.
+    kilobytes = int(own[1]) if own else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return answer, (kilobytes + resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss) / 1024
+
+
+def capped(seconds: float, function: Callable[..., Any], *args: Any) -> Any:
+    """For a peer that has no time limit of its own. Returns None where it had to be stopped."""
+    with get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, args).get(seconds)
+        except multiprocessing.TimeoutError:
+            return None
 
 
 def geometric_mean(values: Iterable[float]) -> float:
@@ -46,6 +71,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) and math.isfinite(value):
         return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-    return "none" if value is None else str(value)
+    return "none" if value is None or isinstance(value, float) else str(value)

@@ -1,0 +1,80 @@
+"""Shortest paths and Lagrangian decomposition against the textbook MILP with a binary for each operating point."""
+
+import math
+import statistics
+from collections import defaultdict
+
+import hydro_models as hm
+from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed
+from benchmarks.textbook import milp
+
+
+def _shared(folder: str) -> list[hm.Case]:
+    return [hm.load(file) for file in sorted((SHARED / "cases" / folder).glob("*.json"))]
+
+
+def single_plants(quick: bool) -> Measured:
+    """One plant, exactly: `hm.solve` timed whole with warm kernels (median of 3). The MILP stops at 0.01% or 20 s."""
+    fresh = [
+        hm.generate("single", points=n, target=aim, seed=n) for n, aim in ((6, "min"), (12, "window"), (20, "max"))
+    ]
+    rows, every = [], {"shared": _shared("single")[:: 6 if quick else 1], "generated": fresh[: 1 if quick else 3]}
+    hm.solve(fresh[0], "discrete", "astar")
+    for name, cases in every.items():
+        ours, theirs, labelling = [], [], []
+        for case in cases:
+            runs = [timed(hm.solve, case, "discrete", "astar", gap=0) for _ in range(3)]
+            (best, bound), seconds = timed(milp.solve, case.to_dict(), True, time_limit=2 if quick else 20)
+            exact = runs[0][0]
+            assert exact.status == "optimal"
+            assert not best > exact.objective * (1 + 1e-6) and bound >= exact.objective * (1 - 1e-6)
+            plain, spent = timed(hm.solve, case, "discrete", "labelling", gap=0)
+            agree(plain.objective, exact.objective, 1e-9)
+            ours.append(statistics.median(spent for _, spent in runs))
+            theirs.append(seconds)
+            labelling.append(spent)
+        means = [1000 * geometric_mean(times) for times in (theirs, labelling, ours)]
+        least = min(a / b for a, b in zip(theirs, ours, strict=True))
+        rows.append((f"{len(cases)} {name}", *means, means[0] / means[2], least))
+    header = ["geometric means", "MILP, ms", "`labelling`, ms", "`astar`, ms", "`astar`, times faster", "least"]
+    _, megabytes = alone(hm.solve, every["shared"][0], "discrete", "astar")
+    return Measured(table(header, rows), f"{rows[0][4]:,.0f}×", megabytes)
+
+
+def _solve_valleys(cases: list[hm.Case], seconds: float) -> list[hm.Result]:
+    hm.solve(hm.generate("valley", periods=4), "discrete", "lagrangian")  # loads the kernels
+    return [hm.solve(case, "discrete", "lagrangian", time_limit=seconds, workers=2) for case in cases]
+
+
+def valleys(quick: bool) -> Measured:
+    """The gap that `lagrangian` leaves after 10 s, and the textbook MILP after 60 s. Both stop at 0.01%."""
+    shared, ours, theirs = _shared("valleys")[:: 12 if quick else 1], *((1, 6) if quick else (10, 60))
+    fresh = [hm.generate("valley", reservoirs=n, periods=48, seed=n) for n in ((20,) if quick else (4, 20))]
+    results, megabytes = alone(_solve_valleys, shared + fresh, ours)
+    groups = defaultdict(list)
+    for n, (case, result) in enumerate(zip(shared + fresh, results, strict=True)):
+        best, bound = milp.solve(case.to_dict(), True, time_limit=theirs)
+        assert not best > (result.bound or math.inf) * (1 + 1e-6) and bound >= (result.objective or 0) * (1 - 1e-6)
+        gaps = 100 * (math.nan if result.gap is None else result.gap), 100 * (bound - best) / abs(best), result.seconds
+        names = [f"{len(case.reservoirs)} reservoirs", "all shared"]
+        for name in names if n < len(shared) else [f"{names[0]}, generated"]:
+            groups[name].append(gaps)
+    rows = {name: _means(gaps) for name, gaps in sorted(groups.items(), key=lambda item: "generated" in item[0])}
+    header = [
+        "cases",
+        "count",
+        "our schedules",
+        "our mean gap, %",
+        "our mean seconds",
+        "MILP's schedules",
+        "its mean gap, %",
+    ]
+    share = rows["all shared"][2] / rows["all shared"][5]
+    return Measured(table(header, [(name, *row) for name, row in rows.items()]), f"{share:.2f} of it", megabytes)
+
+
+def _means(gaps: list[tuple[float, float, float]]) -> tuple[int, int, float, float, int, float]:
+    """A case without a schedule is left out of that side's mean."""
+    ours, theirs, seconds = ([value for value in column if math.isfinite(value)] for column in zip(*gaps, strict=True))
+    means = [statistics.fmean(column or [math.nan]) for column in (ours, seconds, theirs)]
+    return len(gaps), len(ours), means[0], means[1], len(theirs), means[2]

@@ -1,0 +1,1 @@
+"""Other programs, each set up as its own documentation suggests."""
