@@ -8,6 +8,7 @@ from hydro_models.errors import CaseError, CaseWarning, HydroError, PluginWarnin
 if TYPE_CHECKING:
     from hydro_models.case import Case
     from hydro_models.files import load, save
+    from hydro_models.generator import generate
     from hydro_models.policy import Policy
     from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
@@ -25,6 +26,7 @@ __all__ = [
     "SolveError",
     "UsageError",
     "build",
+    "generate",
     "lattice",
     "load",
     "save",
@@ -39,6 +41,7 @@ _HOMES = {
     "Result": "result",
     "Policy": "policy",
     "lattice": "policy.lattice",
+    "generate": "generator",
     "build": "solving",
     "solve": "solving",
 }
