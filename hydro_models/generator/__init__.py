@@ -2,32 +2,30 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from hydro_models.case import Case
 from hydro_models.errors import UsageError
-from hydro_models.files import save
-from hydro_models.generator.family import Family
-from hydro_models.generator.hydrothermal import Hydrothermal
-from hydro_models.generator.maintenance import Maintenance
-from hydro_models.generator.single import Single
-from hydro_models.generator.valley import Valley
-from hydro_models.wording import suggest
+from hydro_models.files.text import write_files
+from hydro_models.generator.batch import family_named, file_text
 
 __all__ = ["generate"]
 
-FAMILIES: dict[str, type[Family]] = {family.word: family for family in (Single, Valley, Maintenance, Hydrothermal)}
 
+def generate(
+    family: str,
+    *,
+    out: str | PathLike[str] | None = None,
+    layout: Literal["single", "multi"] | None = None,
+    **parameters: Any,
+) -> Case:
+    """A case of the family `hig`, `single`, `valley`, `maintenance` or `hydrothermal`.
 
-def generate(family: str, *, out: str | PathLike[str] | None = None, **parameters: Any) -> Case:
-    """A case of the family `single`, `valley`, `maintenance` or `hydrothermal`."""
+    `out` names a file to write: `.yaml`, `.json`, or HIG's `.dat` or `.csv`, whose `layout` may be chosen.
+    """
+    if layout and out is None:
+        raise UsageError("`layout` has no effect where no file is written. Give `out`, or remove it")
     case = family_named(family)(**parameters).case()
     if out is not None:
-        save(case, Path(out))
+        write_files({Path(out): file_text(case, Path(out), layout)})
     return case
-
-
-def family_named(word: str) -> type[Family]:
-    if not isinstance(word, str) or word not in FAMILIES:
-        raise UsageError(f"there is no family '{word}'. {suggest(word, FAMILIES)}")
-    return FAMILIES[word]

@@ -1,0 +1,132 @@
+"""Histories of prices and inflows in the layout of HIG: a date, the period of that day from 1, and values."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import median_high
+from typing import NamedTuple
+
+from hydro_models.case.values import LARGEST
+from hydro_models.errors import CaseError, Fault
+from hydro_models.files.text import parse_number, read_rows
+from hydro_models.wording import counted, suggest
+
+_DAY = timedelta(days=1)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:[.,]0+|[ T]00:00(?::00)?)?|(\d{4})[-/](\d\d?)[-/](\d\d?)")
+_LAYOUT = "Each row must hold a date as YYYYMMDD, the period of that day from 1, and a value"
+
+
+class _Row(NamedTuple):
+    period: int
+    cells: list[str]
+    line: int
+    file: Path
+
+
+def parse_day(text: str) -> date | None:
+    """Only with the year first: 01/02/2004 means another day in each country."""
+    if match := _YEAR_FIRST.fullmatch(text):
+        with suppress(ValueError):
+            return date(*(int(part) for part in match.groups() if part))
+    return None
+
+
+class History:
+    """Rows are judged when they are asked for, as a history may have gaps elsewhere."""
+
+    def __init__(self, files: Sequence[Path], what: str) -> None:
+        self.what, self.source = what, files[0] if len(files) == 1 else files[0].parent
+        self._days: dict[date, list[_Row]] = defaultdict(list)
+        self._headings: dict[Path, list[str]] = {}
+        self._decimal_comma: dict[Path, bool] = {}
+        for file in files:
+            self._read(file)
+        self.days = sorted(self._days)
+
+    def _read(self, file: Path) -> None:
+        rows, self._decimal_comma[file] = read_rows(file)
+        days = {text: parse_day(text) for text in {cells[0] for _, cells in rows}}
+        first = next((n for n, (_, cells) in enumerate(rows) if days[cells[0]]), None)
+        if first is None:
+            line, cells = rows[len(rows) // 2] if rows else (1, [""])
+            raise _fault(f"no row starts with a date; this one has '{cells[0][:40]}'. {_LAYOUT}", file, line)
+        heading = next((cells for _, cells in reversed(rows[:first]) if any(cells[2:])), [])
+        self._headings[file] = [cell.casefold() for cell in heading]
+        width = len(heading or rows[first][1])
+        for line, cells in rows[first:]:
+            if cells == heading:  # files that were joined
+                continue
+            if (day := days[cells[0]]) is None:
+                raise _fault(f"'{cells[0][:40]}' is not a date. {_LAYOUT}", file, line)
+            period = parse_number(cells[1], self._decimal_comma[file]) if len(cells) > 2 else None
+            if period is None or not period.is_integer() or period < 1:
+                raise _fault(f"'{' '.join(cells[1:3])[:40]}' is not a period and a value. {_LAYOUT}", file, line)
+            if not self._decimal_comma[file] and any(cells[width:]):
+                raise _fault(
+                    "the row has more cells than the heading. With decimal commas, part cells by ;", file, line
+                )
+            self._days[day].append(_Row(int(period), cells, line, file))
+
+    def has_column(self, name: str) -> bool:
+        return any(name.casefold() in heading[2:] for heading in self._headings.values())
+
+    def periods_a_day(self, start: date) -> int:
+        """Judged by the days around the start. The last day may be cut short, and one may have a change of clock."""
+        near = sorted(self.days[:-1], key=lambda day: abs(day - start))[:3]
+        count = median_high(max(row.period for row in self._days[day]) for day in near or self.days)
+        if not near and count < 24:
+            return 24
+        return next((usual for usual in (24, 48, 96, 144, 288) if abs(count - usual) == usual // 24), count)
+
+    def window(self, start: date, periods: int, a_day: int, column: str | None = None) -> list[float]:
+        """So many values on end, from the first period of a day."""
+        rows = self._rows_from(start, a_day)
+        return [self._value(next(rows), column) for _ in range(periods)]
+
+    def _rows_from(self, day: date, a_day: int) -> Iterator[_Row]:
+        while rows := sorted(self._days.get(day, ()), key=lambda row: row.period):
+            whole = len(rows) == a_day or (_clocks_may_change(day) and abs(len(rows) - a_day) == a_day / 24)
+            for period, row in enumerate(rows, 1):
+                if (twin := rows[min(period, len(rows) - 1)]) is not row and twin.period == row.period:
+                    cause = f"period {row.period} of {day} is also on line {row.line} of {row.file.name}. Remove one"
+                    raise _fault(cause, twin.file, twin.line)
+                if row.period != period:
+                    raise _fault(f"period {period} of {day} is missing. Add it, or start elsewhere", row.file, row.line)
+                if period > a_day and not whole:
+                    break
+                yield row
+            if not whole:
+                cause = f"{day} has {counted(len(rows), 'period')}, not {a_day}"
+                raise _fault(f"{cause}. Correct that day, or choose another date or fewer periods", row.file, row.line)
+            day += _DAY
+        cause = f"there are no {self.what} for {day}; they cover {self._spans()}"
+        raise _fault(f"{cause}. Choose another date or fewer periods", self.source)
+
+    def _spans(self) -> str:
+        firsts = [day for day in self.days if day - _DAY not in self._days]
+        lasts = [day for day in self.days if day + _DAY not in self._days]
+        spans = [f"{first} to {last}" for first, last in zip(firsts, lasts, strict=True)]
+        return ", ".join(spans if len(spans) <= 6 else [*spans[:4], "...", spans[-1]])
+
+    def _value(self, row: _Row, column: str | None) -> float:
+        heading, position = self._headings[row.file], 2
+        if column is not None:
+            if column.casefold() not in heading[2:]:
+                raise _fault(f"there is no column '{column}'. {suggest(column, filter(None, heading[2:]))}", row.file)
+            position = heading.index(column.casefold(), 2)
+        cell = row.cells[position] if position < len(row.cells) else ""
+        if (value := parse_number(cell, self._decimal_comma[row.file])) is None or not abs(value) <= LARGEST:
+            cause = f"'{cell[:40]}' is not a number" if cell else "the value is missing"
+            raise _fault(f"{cause}. Correct it, or choose another date", row.file, row.line)
+        return value
+
+
+def _clocks_may_change(day: date) -> bool:
+    return day.isoweekday() == 7 and day.month in (3, 4, 9, 10, 11)
+
+
+def _fault(text: str, file: Path, line: int | None = None) -> CaseError:
+    return CaseError([Fault((), text, line)], file)
