@@ -60,7 +60,7 @@ def _policy(formulation: str, options: dict, seconds: float, simulations: int) -
 
 
 def hydrothermal_policy(quick: bool) -> str:
-    """`hydrothermal-51` with two workers, to a gap of 0.5% or for 20 minutes. All are simulated on the same scenarios."""
+    """`hydrothermal-51` with two workers, to a gap of 0.5% or for 20 minutes. All face the same scenarios."""
     rows, choices = [], [("constant", {}), ("mccormick", {"cells": "1x1"}), ("mccormick", {"cells": "2x1"})]
     for formulation, options in choices[: 1 if quick else 3]:
         result, megabytes = alone(_policy, formulation, options, 20 if quick else 1200, 5 if quick else 40)

@@ -77,7 +77,9 @@ class Lagrangian(Method):
         with Workers(job.workers, Blocks, split.parts, job.solver) as workers:
             dual = Dual(split, prices, workers, max(job.gap, 1e-6) * size / (4 * len(split.parts)))
             recovery = Recovery(job, dual)
-            self._ascend(job, dual, recovery, size, watch.within(watch.remaining * 0.4))
+            # Blocks that are MILPs themselves may never converge, and must leave time for the rest.
+            share = 0.8 if all(part.solver for part in split.parts) or not self.close else 0.4
+            self._ascend(job, dual, recovery, size, watch.within(watch.remaining * share))
         if dual.best and dual.best.bound == math.inf:
             return Solution(infeasible=True)
         dual_bound = job.watch.bound
