@@ -95,4 +95,5 @@ def _at(points: list[Any]) -> Trace:
 
 
 def _upright(trace: Trace) -> Trace:
-    return {**trace, "x": trace["y"], "y": trace["x"], "textposition": "middle right"}
+    side = "middle left" if trace["name"] == "reservoir" else "middle right"
+    return {**trace, "x": trace["y"], "y": trace["x"], "textposition": side}

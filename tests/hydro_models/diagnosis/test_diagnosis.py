@@ -39,7 +39,7 @@ def inflows(*flows):
     return [{"inflow": {"lake": flow}} for flow in flows]
 
 
-@pytest.mark.parametrize("method", ["direct", "benders", "sddp"])
+@pytest.mark.parametrize("method", ["direct", "benders", "sddp", "lagrangian"])
 def test_the_dry_lake_is_named_with_its_period(method):
     # It holds 12 m³/s-hours: 5 + 5 + 2, or 3 in each of the four periods.
     found = diagnose(DRY, method=method)
