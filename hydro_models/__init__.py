@@ -8,6 +8,7 @@ from hydro_models.errors import CaseError, CaseWarning, HydroError, PluginWarnin
 if TYPE_CHECKING:
     from hydro_models.case import Case
     from hydro_models.files import load, save
+    from hydro_models.files.history import read_history
     from hydro_models.policy import Policy
     from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
@@ -27,6 +28,7 @@ __all__ = [
     "build",
     "lattice",
     "load",
+    "read_history",
     "save",
     "solve",
 ]
@@ -36,6 +38,7 @@ _HOMES = {
     "Case": "case",
     "load": "files",
     "save": "files",
+    "read_history": "files.history",
     "Result": "result",
     "Policy": "policy",
     "lattice": "policy.lattice",

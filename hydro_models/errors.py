@@ -1,5 +1,6 @@
 """What the package raises and warns of. Each message is written for the user, and is complete without a traceback."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -24,7 +25,11 @@ class ScheduleError(SolveError):
 
 
 class CaseWarning(UserWarning):
-    """A file holds something that has no effect."""
+    """A file holds something that has no effect, or that is likely a slip."""
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, CaseWarning, stacklevel=3)
 
 
 class PluginWarning(UserWarning):

@@ -15,6 +15,8 @@ from hydro_models.case.maintenance import Task
 from hydro_models.case.part import Part, faults_in
 from hydro_models.case.plant import Plant
 from hydro_models.case.reservoir import Reservoir
+from hydro_models.case.salvage import salvaged
+from hydro_models.case.sources import all_faults, with_pandas_read
 from hydro_models.case.uncertainty import Stage
 from hydro_models.case.values import NOTHING, ZERO, Array, Name, Named, Series
 from hydro_models.errors import CaseError
@@ -41,10 +43,13 @@ class Case(Part):
     final_value: FinalValue | None = None
 
     def __init__(self, /, **keys: Any) -> None:
+        given, unread = with_pandas_read(keys)
         try:
-            super().__init__(**keys)
+            super().__init__(**given)
         except ValidationError as error:
-            raise CaseError(faults_in(error)) from None
+            faults = list(faults_in(error))
+            faults += find_faults(salvaged(Case, given), faults)
+            raise CaseError(all_faults(unread, faults)) from None
         if faults := find_faults(self):
             raise CaseError(faults)
 
@@ -75,7 +80,7 @@ class Case(Part):
         graph = nx.MultiDiGraph()
         graph.add_nodes_from(self.reservoirs)
         for name, plant in self.plants.items():
-            if plant.to:
+            if plant.from_ and plant.to:
                 graph.add_edge(plant.from_, plant.to, kind="plant", name=name, delay=plant.delay)
         for name, reservoir in self.reservoirs.items():
             if reservoir.spill_to:

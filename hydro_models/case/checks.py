@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -17,17 +17,58 @@ from hydro_models.wording import counted, listing, suggest
 if TYPE_CHECKING:
     from hydro_models.case.case import Case
 
+MOST_ASSET_PERIODS = 5_000_000
+MOST_OUTCOME_PERIODS = 50_000_000
 
-def find_faults(case: Case) -> list[Fault]:
-    # The later checks follow names and index series, so those must be sound first.
-    if broken := [*_unknown_names(case), *_series_lengths(case), *_stages(case), *_demands(case), *_cycles(case)]:
-        return broken
-    faults = [*_crossed_limits(case), *_power_functions(case), *_trade(case), *_tasks(case)]
+
+class _Found:
+    """The faults so far. A check leaves out what they touch, where values may be None or of the wrong length."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults: list[Fault] = []
+        self._at: set[Place] = set()
+        self._above: set[Place] = set()
+        self.add(faults)
+
+    def add(self, faults: Iterable[Fault]) -> None:
+        for fault in list(faults):
+            self.faults.append(fault)
+            self._at.add(fault.place)
+            self._above.update(fault.place[:n] for n in range(len(fault.place)))
+
+    def sound(self, *place: str | int) -> bool:
+        return place not in self._above and not any(place[: n + 1] in self._at for n in range(len(place)))
+
+
+def find_faults(case: Case, known: Sequence[Fault] = ()) -> list[Fault]:
+    """Where faults are `known` already, the case is a salvaged one."""
+    found = _Found(known)
+    found.add([*_unknown_names(case, found), *_cycles(case)])
+    if case.horizon.periods is None:
+        return found.faults[len(known) :]
+    if too_large := list(_size(case)):
+        return [*found.faults[len(known) :], *too_large]
+    found.add([*_series_lengths(case), *_stages(case), *_demands(case, found)])
+    found.add(_crossed_limits(case, found))
+    water_adds_up = not found.faults
+    found.add([*_power_functions(case, found), *_trade(case, found), *_tasks(case, found)])
     # Water that cannot add up makes a case infeasible, not invalid. It is named here only to spare a second round.
-    return [*faults, *water_faults(case)] if faults and not any(_crossed_limits(case)) else faults
+    return [*found.faults[len(known) :], *(water_faults(case) if found.faults and water_adds_up else ())]
 
 
-def _unknown_names(case: Case) -> Iterator[Fault]:
+def _size(case: Case) -> Iterator[Fault]:
+    periods, levels = case.horizon.periods, len(case.horizon.shares)
+    assets = sum(plant.units or 1 for plant in case.plants.values())
+    assets += len(case.reservoirs) + len(case.thermals) + len(case.lines) + len(case.zones) + len(case.maintenance)
+    if (size := periods * levels * assets) > MOST_ASSET_PERIODS:
+        cause = f"periods × load levels × assets come to {size:,}, and the limit is {MOST_ASSET_PERIODS:,}"
+        yield Fault(("horizon", "periods"), f"{cause}. Use fewer and longer periods")
+    if (size := sum(stage.periods * len(stage.outcomes) for stage in case.uncertainty)) > MOST_OUTCOME_PERIODS:
+        cause = f"outcomes × their periods come to {size:,}, and the limit is {MOST_OUTCOME_PERIODS:,}"
+        yield Fault(("uncertainty",), f"{cause}. Use fewer outcomes")
+
+
+def _unknown_names(case: Case, found: _Found) -> Iterator[Fault]:
     reservoirs, zones = ("reservoir", case.reservoirs), ("zone", case.zones)
     references: list[tuple[Place, str | None, tuple[str, Mapping[str, object]]]] = []
     for name, reservoir in case.reservoirs.items():
@@ -50,9 +91,11 @@ def _unknown_names(case: Case) -> Iterator[Fault]:
         named = {name: None for _, planes in case.final_value for plane in planes for name in plane.slope}
         references += [(("final_value",), name, reservoirs) for name in named]
     for place, target, (kind, known) in references:
+        if not known and not found.sound(f"{kind}s"):
+            continue
         if target is not None and target not in known:
             yield Fault(place, f"there is no {kind} '{target}'. {suggest(target, known)}")
-        elif target is None and kind == "zone" and len(known) > 1:
+        elif target is None and kind == "zone" and len(known) > 1 and found.sound(*place):
             yield Fault(place, f"this key is required where there are several zones. Choose from {listing(known)}")
 
 
@@ -90,7 +133,9 @@ def _stages(case: Case) -> Iterator[Fault]:
         before = len(stage.outcomes)
 
 
-def _demands(case: Case) -> Iterator[Fault]:
+def _demands(case: Case, found: _Found) -> Iterator[Fault]:
+    if not found.sound("demand") or not found.sound("horizon", "load_levels"):
+        return
     if case.zones and case.demand != ZERO:
         yield Fault(("demand",), "with `zones`, each zone has its own demand. Move it there")
     levels = case.horizon.load_levels
@@ -108,40 +153,51 @@ def _cycles(case: Case) -> Iterator[Fault]:
         remedy = "Correct a `to` or `spill_to`; water goes back up only by a `pump`"
         yield Fault(("reservoirs", loop[0]), f"the river runs in a cycle: {path}. {remedy}")
     for name, line in case.lines.items():
-        if line.from_ == line.to:
+        if line.to and line.from_ == line.to:
             yield Fault(("lines", name), f"leads from '{line.to}' to itself. Correct `from` or `to`")
 
 
-def _crossed_limits(case: Case) -> Iterator[Fault]:
+def _crossed_limits(case: Case, found: _Found) -> Iterator[Fault]:
     periods = case.horizon.periods
     for group, assets in (("reservoirs", case.reservoirs), ("thermals", case.thermals)):
         for name, asset in assets.items():
+            if not (asset.max and found.sound(group, name, "min") and found.sound(group, name, "max")):
+                continue
             for t in np.flatnonzero(asset.min.over(periods) > asset.max.over(periods))[:1] + 1:
                 text = f"`min` ({asset.min[t]:g}) must not be above `max` ({asset.max[t]:g}), but is in period {t}"
                 yield Fault((group, name), text)
     for name, reservoir in case.reservoirs.items():
         for key, side, sign in (("min", "below", -1), ("max", "above", 1)):
-            limit = getattr(reservoir, key).given
-            if isinstance(limit, float) and sign * (reservoir.initial - limit) > 0:
+            limit = getattr(getattr(reservoir, key), "given", None)
+            if isinstance(limit, float) and reservoir.initial is not None and sign * (reservoir.initial - limit) > 0:
                 remedy = f"Correct it (volumes are in hm³), or give `{key}` per period if it does start there"
                 text = f"{reservoir.initial:g} is {side} `{key}` ({limit:g}). {remedy}"
                 yield Fault(("reservoirs", name, "initial"), text)
 
 
-def _power_functions(case: Case) -> Iterator[Fault]:
+def _power_functions(case: Case, found: _Found) -> Iterator[Fault]:
     for name, plant in case.plants.items():
+        if not found.sound("plants", name):
+            continue
         points = [point for row in plant.power_rows for point in zip(plant.flow or (), row, strict=True)]
         if negative := [(flow, power) for flow, power in points if flow > 0 and power < 0]:
             cause = "turbine power is negative ({1:g} MW at {0:g} m³/s)".format(*negative[0])
             yield Fault(("plants", name, "power"), f"{cause}. Correct the curve: a turbine produces power")
+        if not all(found.sound("reservoirs", end) for end in (plant.from_, plant.to) if end):
+            continue
         if plant.uses_head and not case.reservoirs[plant.from_].level:
             yield Fault(("plants", name), f"its power depends on head. Give reservoir '{plant.from_}' a `level`")
         if plant.uses_head and plant.tailrace is None and not (plant.to and case.reservoirs[plant.to].level):
             yield Fault(("plants", name), "its power depends on head. Give it a `tailrace`, or a `to` with a `level`")
 
 
-def _trade(case: Case) -> Iterator[Fault]:
-    if (market := case.market) and market.buy_price is not None:
+def _trade(case: Case, found: _Found) -> Iterator[Fault]:
+    if (
+        (market := case.market)
+        and market.buy_price is not None
+        and found.sound("market")
+        and found.sound("uncertainty")
+    ):
         periods = case.horizon.periods
         unlimited = np.isinf(market.sell_max.over(periods)) & np.isinf(market.buy_max.over(periods))
         for t in np.flatnonzero(unlimited & (market.buy_price.over(periods) < case.price_range()[1]))[:1] + 1:
@@ -149,8 +205,8 @@ def _trade(case: Case) -> Iterator[Fault]:
             yield Fault(("market", "buy_price"), f"{cause}. Raise it, or set `buy_max` or `sell_max`")
 
 
-def _tasks(case: Case) -> Iterator[Fault]:
+def _tasks(case: Case, found: _Found) -> Iterator[Fault]:
     for name, task in case.maintenance.items():
-        if not task.starts(case.horizon.periods):
+        if found.sound("maintenance", name) and not task.starts(case.horizon.periods):
             cause = "no start from `earliest` to `latest` lets it end inside the horizon"
             yield Fault(("maintenance", name), f"{cause}. Widen the window or shorten the `duration`")

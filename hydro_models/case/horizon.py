@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime, time, tzinfo
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo
 
 import numpy as np
 from pydantic import Field, StrictBool, field_validator
 
+from hydro_models.case.clock import zone_named
 from hydro_models.case.part import Part
 from hydro_models.case.values import NOTHING, Array, Named, Number, PositiveCount, Series
 
@@ -37,6 +37,10 @@ class Horizon(Part):
         """Hours from the start at which periods meet: period t runs from `edges[t - 1]` to `edges[t]`."""
         return np.concatenate([[0.0], np.cumsum(self.hours.over(self.periods))])
 
+    @property
+    def zone(self) -> tzinfo | None:
+        return zone_named(self.timezone) if self.timezone else None
+
     def weight(self, period: int) -> float:
         return self.discount ** (period - 1)
 
@@ -59,13 +63,17 @@ class Horizon(Part):
         except (TypeError, ValueError):
             raise ValueError(f"{start!r} is not a timestamp. Write it like 2025-03-30T00:00") from None
 
+    @field_validator("start")
+    @classmethod
+    def _in_the_calendar(cls, start: datetime | None) -> datetime | None:
+        if start and not 1000 <= start.year <= 9000:
+            raise ValueError(f"the year {start.year} is out of range. Write it with four digits")
+        return start
+
     @field_validator("timezone")
     @classmethod
     def _known_timezone(cls, name: str | None) -> str | None:
-        try:
-            return None if name is None else ZoneInfo(name).key
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f"'{name}' is not an IANA time zone. Use a name like Europe/Oslo") from None
+        return None if name is None else str(zone_named(name))
 
     @field_validator("load_levels")
     @classmethod

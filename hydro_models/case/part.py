@@ -1,5 +1,6 @@
 """The base of every part of a case, and the translation of pydantic's complaints into faults."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -22,7 +23,7 @@ _EXPECTED = {
 
 
 class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, populate_by_name=True)
+    model_config = ConfigDict(frozen=True, populate_by_name=True, use_attribute_docstrings=True)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -33,12 +34,18 @@ class Part(BaseModel):
         unknown = [key for key in data if key not in known and key not in cls.model_fields]
         if not unknown:
             return validate(data)
-        errors = [_detail((str(key),), f"unknown key. {suggest(key, known)}") for key in unknown]
+        errors = [_detail((str(key),), _unknown(str(key), data[key], known)) for key in unknown]
         try:
             validate({key: value for key, value in data.items() if key not in unknown})
         except ValidationError as others:
             errors += [_detail(error["loc"], _cause(error)) for error in others.errors()]
         raise ValidationError.from_exception_data(cls.__name__, errors)
+
+
+def _unknown(key: str, value: object, known: list[str]) -> str:
+    if key.isdecimal() and value is None:  # {max: 1,5} is read as a max of 1 and a key 5
+        return "unknown key. If these are the decimals of the number before it, write a point for the comma"
+    return f"unknown key. {suggest(key, known)}"
 
 
 def either(second: Callable[[Any], bool]) -> Discriminator:
@@ -49,7 +56,14 @@ def either(second: Callable[[Any], bool]) -> Discriminator:
 def faults_in(error: ValidationError) -> Iterator[Fault]:
     places = [tuple(key for key in item["loc"] if key not in ("[1]", "[2]", "[key]")) for item in error.errors()]
     parents = {place[:-1] for place in places}
+    meant = {
+        (*place[:-1], match[1])
+        for place, item in zip(places, error.errors(), strict=True)
+        if (match := re.search(r"^unknown key. Did you mean '(.*)'", item["msg"]))
+    }
     for place, detail in zip(places, error.errors(), strict=True):
+        if place in meant and _cause(detail) == _EXPECTED["missing"]:
+            continue  # misspelled, and named as such
         if not (place in parents and _cause(detail) == _EXPECTED["too_short"]):  # emptied by its own faulty items
             yield Fault(place, _cause(detail))
 

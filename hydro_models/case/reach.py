@@ -33,8 +33,8 @@ class Reach:
 def reach(case: Case) -> dict[str, Reach]:
     """Carry intervals down the river. They hold every feasible volume, and some that are not."""
     found: dict[str, Reach] = {}
-    for name in nx.topological_sort(case.river):
-        found[name] = _reach_of(case, name, found)
+    for name in nx.topological_sort(river := case.river):
+        found[name] = _reach_of(case, name, _gains(case, river, name, found))
     return found
 
 
@@ -53,10 +53,10 @@ def volume_limits(case: Case, name: str) -> tuple[Array, Array]:
     return low, high
 
 
-def _reach_of(case: Case, name: str, upstream: dict[str, Reach]) -> Reach:
+def _reach_of(case: Case, name: str, gains: tuple[Array, Array]) -> Reach:
     reservoir, periods = case.reservoirs[name], case.horizon.periods
     to_volume = HM3_PER_FLOW_HOUR * case.horizon.hours.over(periods)
-    least_in, most_in = _gains(case, name, upstream)
+    least_in, most_in = gains
     pumps = sum(plant.pump.capacity for plant in case.plants_from(name).values() if plant.pump)
     least_out = np.maximum(reservoir.release_min.over(periods) if reservoir.release_min else -np.inf, -pumps)
     most_out = sum((_capacity(case, plant) for plant in case.plants_from(name)), reservoir.spill_max.over(periods))
@@ -83,12 +83,12 @@ def _capacity(case: Case, name: str) -> Array:
     return plant.unit_range[1] * np.array([plant.units_available(t) for t in case.periods], dtype=float)
 
 
-def _gains(case: Case, name: str, upstream: dict[str, Reach]) -> tuple[Array, Array]:
+def _gains(case: Case, river: nx.MultiDiGraph, name: str, upstream: dict[str, Reach]) -> tuple[Array, Array]:
     """The least and the most hm³ that a reservoir gains in each period, before its own release."""
     periods = case.horizon.periods
     hours = case.horizon.hours.over(periods)
     least, most = (hours * inflow for inflow in case.inflow_range(name))
-    for source, _, route in case.river.in_edges(name, data=True):
+    for source, _, route in river.in_edges(name, data=True):
         if route["kind"] == "plant":
             plant = case.plants[route["name"]]
             before, capacity = max(plant.initial_flow, 0.0), _capacity(case, route["name"])

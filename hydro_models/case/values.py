@@ -19,11 +19,23 @@ T = TypeVar("T")
 # Solvers drop or misread numbers from 1e15 on, and a model multiplies some of these by hours.
 LARGEST = 1e12
 
+UNREAD = object()
+"""In place of a series that could not be taken from its source."""
+UNREAD_TEXT = "cannot be read until the `horizon` and the `periods` of the stages are right"
+
 
 def to_number(value: object, *, limit: bool = False) -> float:
     """A finite number. Only a `limit` may be infinite."""
+    if type(value) is float and abs(value) <= LARGEST:
+        return value
+    if value is UNREAD:
+        raise ValueError(UNREAD_TEXT)
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise ValueError(f"expected a number, found {_shown(value)}")
+        remedy = ""
+        if isinstance(value, str):
+            bare = "Write it with a decimal point, and no unit or separators"
+            remedy = f". {'Write {file: NAME} for a file' if '.csv' in value or '.xls' in value else bare}"
+        raise ValueError(f"expected a number, found {_shown(value)}{remedy}")
     if limit and value == math.inf:
         return math.inf
     if not abs(value) <= LARGEST:  # type: ignore[operator]
@@ -34,6 +46,8 @@ def to_number(value: object, *, limit: bool = False) -> float:
 def _shown(value: object) -> str:
     if isinstance(value, Mapping):
         return "keys and values"
+    if isinstance(value, int) and abs(value) > 10**40:
+        return "a number of over 40 digits"
     return "nothing" if value is None else "a list" if isinstance(value, list | tuple) else repr(value)[:40]
 
 
@@ -80,6 +94,10 @@ class Series:
         plain = core_schema.plain_serializer_function_ser_schema(_plain)
         return core_schema.no_info_plain_validator_function(cls.parse, serialization=plain)
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, *_: object) -> dict[str, str]:
+        return {"type": "series"}  # the schema of a case file spells this out, with the keys of a file's column
+
 
 def _plain(series: Series) -> float | list[float]:
     return list(series.given) if isinstance(series.given, tuple) else series.given
@@ -121,7 +139,7 @@ Points = Annotated[Amounts, AfterValidator(_ascending)]
 AmountSeries = Annotated[Series, AfterValidator(_not_negative)]
 Limit = Annotated[
     Series,
-    PlainValidator(lambda value: _not_negative(Series.parse(value, limit=True))),
+    PlainValidator(lambda value: _not_negative(Series.parse(value, limit=True)), json_schema_input_type=Series),
     PlainSerializer(_plain),
 ]
 Name = Annotated[str, BeforeValidator(_to_name), Field(min_length=1)]

@@ -1,5 +1,6 @@
 """`hydro check`, `convert` and `export`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -68,4 +69,11 @@ def export(
     )
 
 
-COMMANDS: list[Command] = [check, convert, export]
+def schema() -> None:
+    """Print the JSON Schema of a case file, with which editors complete and check it."""
+    from hydro_models.files.schema import case_schema
+
+    print(json.dumps(case_schema(), indent=1))
+
+
+COMMANDS: list[Command] = [check, convert, export, schema]

@@ -1,13 +1,17 @@
 """Text on disk: decoded as its editor saved it, and written whole or not at all."""
 
 import codecs
-import csv
 import os
-import warnings
 from collections.abc import Mapping
+from difflib import get_close_matches
+from itertools import islice
 from pathlib import Path
 
-from hydro_models.errors import CaseError, CaseWarning, Fault, UsageError
+from hydro_models.errors import CaseError, UsageError, warn
+
+MOST_BYTES = 200_000_000
+_SMALLER = "Cut it down; long series are best kept in CSV files of their own"
+_PLAIN = str.maketrans({"\r": "\n", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\ufeff": None, "\u200b": None})
 
 # UTF-32 comes first, since its little-endian mark starts like that of UTF-16.
 _MARKS = {
@@ -18,58 +22,56 @@ _MARKS = {
 }
 
 
-def read_text(file: Path) -> str:
-    """The file's text, with plain line ends and spaces."""
+def beside(folder: Path, name: str) -> Path:
+    """A case written on Windows has backslashes in its paths."""
+    return folder / name.replace("\\", "/")
+
+
+def read_bytes(file: Path, most: int = MOST_BYTES) -> bytes:
     try:
-        raw = file.read_bytes()
+        if file.exists() and not file.is_file():  # a pipe or a device may never end
+            raise CaseError(f"this is {'a folder' if file.is_dir() else 'not a plain file'}. Name a file", file)
+        if (size := file.stat().st_size) > most:
+            raise CaseError(f"it has {size / 1e6:,.0f} MB, and the limit is {most / 1e6:,.0f} MB. {_SMALLER}", file)
+        return file.read_bytes()
     except FileNotFoundError:
-        raise CaseError("there is no such file. Check the path", file) from None
+        raise CaseError(f"there is no such file. {_nearest(file)}", file) from None
+    except CaseError:
+        raise
     except (OSError, ValueError) as error:
         raise CaseError(f"cannot be read: {getattr(error, 'strerror', error)}", file) from None
-    text = _decode(raw, file).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
+
+
+def _nearest(file: Path) -> str:
+    names = [other.name for other in islice(file.parent.glob("*"), 1000)]
+    near = get_close_matches(file.name, names, n=1, cutoff=0.8)
+    return f"Did you mean '{near[0]}'?" if near else "Check the path"
+
+
+def read_text(file: Path, most: int = MOST_BYTES) -> str:
+    text, guessed = decode(read_bytes(file, most), file)
+    if guessed:
+        warn(f"{file}: not UTF-8, so read as Windows-1252. If a name looks wrong, save the file as UTF-8")
+    return text
+
+
+def decode(raw: bytes, file: Path, encoding: str | None = None) -> tuple[str, bool]:
+    """The text with plain line ends and spaces, and whether its code page had to be assumed."""
+    marked = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    if not marked and 0 in raw[:2]:
+        marked = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        text, guessed = raw.decode(marked or encoding or "utf-8"), False
+    except (UnicodeError, LookupError):
+        if encoding and not marked:
+            raise CaseError(f"it cannot be read as '{encoding}'. Correct `encoding`", file) from None
+        text, guessed = "\0" if marked else raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_PLAIN).rstrip("\x1a\0")
     if "\0" in text:
         raise CaseError("this is not a text file. Save it as plain text in UTF-8", file)
     if not text.strip():
         raise CaseError("the file is empty", file)
-    return text
-
-
-def _decode(raw: bytes, file: Path) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in raw[:2]:
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8-sig" or b"\0" in raw:
-            raise CaseError("this is not a text file. Save it as plain text in UTF-8", file) from None
-    message = f"{file}: not UTF-8, so read as Windows-1252. If a name looks wrong, save the file as UTF-8"
-    warnings.warn(message, CaseWarning, stacklevel=2)
-    return raw.decode("cp1252", errors="replace")
-
-
-def read_rows(file: Path) -> tuple[list[tuple[int, list[str]]], bool]:
-    """The rows of a CSV file that hold anything, each with its line, and whether a comma can be a decimal mark."""
-    lines = read_text(file).split("\n")
-    if lines[0].lower().startswith("sep="):  # Excel's hint
-        lines[0] = ""
-    sample = [line for line in lines[:200] if line.strip() and not line.lstrip().startswith("#")]
-    counts = {mark: sum(mark in line for line in sample) for mark in ";\t|,"}
-    delimiter = next((mark for mark, count in counts.items() if 2 * count > len(sample)), ",")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise CaseError([Fault((), f"not valid CSV: {error}", reader.line_num)], file) from None
-    return [(line, cells) for line, cells in rows if any(cells) and not cells[0].startswith("#")], delimiter != ","
-
-
-def parse_number(cell: str, decimal_comma: bool) -> float | None:
-    cell = cell.replace("−", "-")
-    try:
-        return None if "_" in cell else float(cell.replace(",", ".") if decimal_comma else cell)
-    except ValueError:
-        return None
+    return text, guessed
 
 
 def write_files(texts: Mapping[Path, str]) -> None:

@@ -1,6 +1,5 @@
 """What the parameters of a HIG file mean in the case format."""
 
-import warnings
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hydro_models.case import Case
-from hydro_models.errors import CaseError, CaseWarning, Fault
+from hydro_models.errors import CaseError, Fault, warn
 from hydro_models.files.hig.parameters import Parameters
 
 M3_PER_HM3 = 1e6
@@ -214,7 +213,7 @@ class _Instance:
         counts, idle = needs if self.pump_starts_on_water else reversed(needs)
         if given.number(idle, u):
             why = f"pump_activation_via_turbine is {self.pump_starts_on_water}, so a start takes {counts}"
-            warnings.warn(f"{self.file}: {idle}[{u}] has no effect: {why}", CaseWarning, stacklevel=2)
+            warn(f"{self.file}: {idle}[{u}] has no effect: {why}")
         plant["initial_flow"] = plant.get("initial_flow", 0.0) - initial_flow
         plant["pump"] = {
             "flow": [flow for flow, _ in points],

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hydro_models.errors import CaseError, Fault
-from hydro_models.files.text import parse_number
+from hydro_models.files.numbers import parse_number
 from hydro_models.wording import suggest
 
 Index = tuple[int, ...]
@@ -40,9 +40,9 @@ def _fault(text: str, line: int | None, name: str | None = None, index: Index = 
 
 
 class Parameters:
-    def __init__(self, decimal_comma: bool = False) -> None:
+    def __init__(self, decimal: str | None) -> None:
         self._entries: dict[str, dict[Index, _Entry]] = {}
-        self._decimal_comma = decimal_comma
+        self._decimal = decimal
 
     def add_row(self, words: Sequence[str], cells: Sequence[str], line: int) -> None:
         """One row of a table: its indices, then one value for each of the named parameters."""
@@ -56,7 +56,7 @@ class Parameters:
             if width not in allowed:
                 expected = " or ".join(str(count + len(names)) for count in allowed)
                 raise _fault(f"expected {expected} values in this row, found {len(cells)}. Correct it", line, name)
-        numbers = [parse_number(cell, self._decimal_comma) for cell in cells[:width]]
+        numbers = [parse_number(cell, self._decimal or ".") for cell in cells[:width]]
         index = tuple(int(number) for number in numbers if number is not None and number.is_integer())
         if len(index) != width:
             raise _fault(f"the row must start with whole numbers, not '{' '.join(cells[:width])}'", line, names[0])
@@ -93,7 +93,11 @@ class Parameters:
 
     def number(self, name: str, *index: int) -> float:
         text = self.text(name, *index)
-        if (number := parse_number(text, self._decimal_comma)) is None or not math.isfinite(number):
+        try:
+            number = parse_number(text, self._decimal)
+        except ValueError as error:
+            raise self.fault(f"{error}. Use one decimal mark throughout, and no separators", name, *index) from None
+        if number is None or not math.isfinite(number):
             raise self.fault(f"'{text}' is not a number. Correct it", name, *index)
         return number
 

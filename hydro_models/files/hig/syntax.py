@@ -1,12 +1,15 @@
 """The two spellings of a HIG file: AMPL data, and CSV."""
 
 import re
+from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
 from hydro_models.errors import CaseError, Fault
 from hydro_models.files.hig.parameters import Parameters
-from hydro_models.files.text import read_rows, read_text
+from hydro_models.files.numbers import decimal_marks
+from hydro_models.files.sheets import read_sheets
+from hydro_models.files.text import read_text
 
 _TOKEN = re.compile(r":=|[:;]|[^\s:;]+")
 
@@ -16,10 +19,11 @@ _SETS |= {"iscenarios", "pscenarios"}
 
 
 def parse_dat(file: Path) -> Parameters:
-    parameters = Parameters()
+    lines = [_TOKEN.findall(text.partition("#")[0]) for text in read_text(file).split("\n")]
+    parameters = Parameters(_decimal_mark(lines))
     statement: list[tuple[int, str]] = []
-    for line, text in enumerate(read_text(file).split("\n"), 1):
-        for token in _TOKEN.findall(text.partition("#")[0]):
+    for line, tokens in enumerate(lines, 1):
+        for token in tokens:
             if token == ";":
                 _add_statement(parameters, statement)
                 statement = []
@@ -32,6 +36,13 @@ def parse_dat(file: Path) -> Parameters:
     return parameters
 
 
+def _decimal_mark(rows: Iterable[list[str]]) -> str | None:
+    """The generator writes a point, and a spreadsheet may have made it a comma."""
+    cells = {cell for row in rows for cell in row}
+    marks = decimal_marks(cells) or (set() if any("," in cell for cell in cells) else {"."})
+    return marks.pop() if len(marks) == 1 else None
+
+
 def _unfinished(statement: list[tuple[int, str]]) -> CaseError:
     line, word = statement[0]
     if word.lower() != "param":
@@ -42,7 +53,7 @@ def _unfinished(statement: list[tuple[int, str]]) -> CaseError:
 def _add_statement(parameters: Parameters, statement: list[tuple[int, str]]) -> None:
     """`param NAME := ROWS` or `param: SET: NAMES := ROWS`, with one row on each line."""
     words = [token for _, token in statement]
-    if words in ([], ["data"], ["end"]):
+    if words in ([], ["data"], ["end"], ["DATA"], ["END"]):
         return
     if words[0].lower() != "param" or ":=" not in words:
         raise _unfinished(statement)
@@ -56,12 +67,10 @@ def _add_statement(parameters: Parameters, statement: list[tuple[int, str]]) -> 
 
 def parse_csv(file: Path) -> Parameters:
     """A row starts with its heading, or with an empty cell where it carries on the table above."""
-    rows, decimal_comma = read_rows(file)
-    parameters = Parameters(decimal_comma)
+    rows = [row for row in read_sheets(file)[0].rows if not row.is_comment]
+    parameters = Parameters(_decimal_mark(row.cells for row in rows))
     names: list[str] = []
     for line, (heading, *cells) in rows:
-        while cells and not cells[-1]:
-            cells.pop()
         if heading and not cells and not names:
             continue  # a title
         if heading:

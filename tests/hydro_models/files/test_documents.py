@@ -47,7 +47,7 @@ def test_all_mistakes_come_at_once_with_their_lines(tmp_path):
         ("a.yaml", "a: [1\nb: 2", "line 2: not valid YAML"),
         ("a.yaml", TEXT + "market: {}", "duplicate key"),
         ("a.yaml", TEXT.replace("format: 1", "format: 2"), "reads format 1, not 2"),
-        ("a.json", '{"a": 1,}', "not valid JSON"),
+        ("a.json", '{"a": 1 2}', "not valid JSON"),
         ("a.json", '{"a": 1, "a": 2}', "duplicate key"),
         ("a.json", "[" * 100_000, "nested too deeply"),
         ("a.txt", TEXT, "the ending does not tell its format"),

@@ -1,0 +1,1 @@
+"""Tables of values as publishers serve them and people save them: one tolerant reader, and thin layout adapters."""

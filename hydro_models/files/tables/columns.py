@@ -1,0 +1,162 @@
+"""Choosing a column of values among the tables of a file, and reading its numbers."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from hydro_models.errors import CaseError
+from hydro_models.files.numbers import decimal_marks, parse_number, readings
+from hydro_models.files.sheets import read_sheets
+from hydro_models.files.tables.layouts import tables_in
+from hydro_models.files.tables.source import Source
+from hydro_models.files.tables.table import Table
+from hydro_models.files.tables.timing import Timing, counters, find_timing
+from hydro_models.files.tables.units import Quantity, Unit, fits, stated_unit
+from hydro_models.wording import folded, listing, suggest
+
+_MARKS_NO_VALUE = re.compile(r"-9{4,}([.,][09]*)?")  # gauges write -9999 for a missing value
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A column that is not part of the time."""
+
+    table: Table
+    timing: Timing | None
+    column: int
+
+    @property
+    def name(self) -> str:
+        return self.table.columns[self.column].name
+
+    @property
+    def numeric(self) -> bool:
+        return self.table.columns[self.column].kind == "number"
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Every name that it goes by, folded: also without its unit."""
+        bare = re.sub(r" ?[(\[].*", "", self.name)
+        return [folded(name) for name in (self.name, bare, *self.table.columns[self.column].other_names)]
+
+    def unit(self, wanted: Quantity | None) -> Unit | None:
+        """From its heading; or else from a column of units or a title, if that measures the right thing."""
+        if own := stated_unit(self.name):
+            return own
+        table = self.table
+        for n, column in enumerate(table.columns):
+            if re.fullmatch(r"units?|einheit|enhet|unidad|unit of measure", folded(column.name)):
+                if len(texts := set(table.cells(n)) - {""}) > 1:
+                    raise CaseError(f"its rows are in {listing(sorted(texts))}. Keep one kind with `where`")
+                if unit := stated_unit(f"[{''.join(texts)}]"):
+                    return unit
+        titled = (unit for title in table.titles if (unit := stated_unit(title)))
+        return next((unit for unit in titled if unit.quantity == wanted and wanted in ("price", "flow")), None)
+
+    def numbers(self, decimal: str | None) -> list[float]:
+        """NaN for a cell that holds none."""
+        table, found = self.table, []
+        mark = decimal or self._decimal_mark()
+        for row in table.rows:
+            cell = row.cell(self.column)
+            if decimal and (marks := readings(cell)) and decimal not in marks:
+                raise CaseError(f"{table.place(row)}: '{cell}' has another decimal mark. Correct it, or `decimal`")
+            try:
+                number = parse_number(cell, mark)
+            except ValueError as error:
+                raise CaseError(f"{table.place(row)}: {error}. Set `decimal: '.'` or `decimal: ','`") from None
+            lacking = number is None or math.isinf(number) or _MARKS_NO_VALUE.fullmatch(cell)
+            found.append(math.nan if lacking or number is None else number)
+        return found
+
+    def _decimal_mark(self) -> str | None:
+        table = self.table
+        cells = table.cells(self.column)
+        marks = decimal_marks(cells) or decimal_marks(cell for row in table.rows[:1000] for cell in row.cells[:100])
+        if marks:
+            return marks.pop() if len(marks) == 1 else None
+        # A lone point is a decimal one, except where semicolons hint at a country that writes 1.234 for 1234.
+        plain = table.sheet.delimiter != ";" and not any("," in cell for cell in cells)
+        return table.decimal or ("." if plain else None)
+
+
+def read_columns(file: Path, source: Source) -> list[Values]:
+    sheets = read_sheets(file, source.encoding, source.decimal)
+    if source.sheet is not None:
+        names = [sheet.name for sheet in sheets if sheet.name]
+        if not (sheets := [sheet for sheet in sheets if folded(sheet.name) == folded(source.sheet)]):
+            remedy = suggest(source.sheet, names) if names else "It is no workbook: remove `sheet`"
+            raise CaseError(f"there is no sheet '{source.sheet}'. {remedy}")
+    found: list[Values] = []
+    failures = []
+    for sheet in sheets:
+        try:
+            found += [values for table in tables_in(sheet) for values in _values_in(table, source)]
+        except CaseError as error:  # a sheet of notes holds no table
+            failures.append(error)
+    if not found:
+        raise failures[0] if failures else CaseError("it has no column of values beside its times")
+    return found
+
+
+def _values_in(table: Table, source: Source) -> Iterator[Values]:
+    if not (table := _filtered(table, source.where)).rows:
+        return
+    timing = find_timing(table, source.time)
+    used = set(timing.columns if timing else counters(table))
+    if not timing and not any(column.kind == "number" for n, column in enumerate(table.columns) if n not in used):
+        used = set()  # a lone column of `hours` is the series itself
+    for n, column in enumerate(table.columns):
+        if n not in used and column.kind not in ("date", "hours"):
+            yield Values(table, timing, n)
+
+
+def _filtered(table: Table, where: Mapping[str, str]) -> Table:
+    names = [column.name for column in table.columns]
+    for name, wanted in where.items():
+        if (n := next((n for n, known in enumerate(names) if folded(known) == folded(name)), None)) is None:
+            raise CaseError(f"`where`: there is no column '{name}'. {suggest(name, names)}")
+        cells = dict.fromkeys(table.cells(n))
+        if not (kept := {cell for cell in cells if folded(cell).lstrip("0") == folded(wanted).lstrip("0")}):
+            raise CaseError(f"`where`: no row has '{wanted}' under '{name}'. {suggest(wanted, list(cells)[:200])}")
+        columns = [replace(column, kind="text") if k == n else column for k, column in enumerate(table.columns)]
+        table = replace(table, columns=columns, rows=[row for row in table.rows if row.cell(n) in kept])
+    return table
+
+
+def matching(columns: Sequence[Values], name: str) -> list[Values]:
+    """The columns of that name, or else those whose name starts so."""
+    exact = [values for values in columns if values.name == name]
+    exact = exact or [values for values in columns if folded(name) in values.names]
+    started = [values for values in columns if any(known.startswith(folded(name)) for known in values.names)]
+    return [values for values in exact if values.numeric] or exact or [v for v in started if v.numeric] or started
+
+
+def choose(columns: Sequence[Values], name: str | None, wanted: Quantity | None) -> Values:
+    numeric = [values for values in columns if values.numeric]
+    found = numeric if name is None else matching(columns, name)
+    if name is not None and not found:
+        raise CaseError(f"there is no column '{name}'. {suggest(name, (v.name for v in numeric or columns))}")
+    if not found or not found[0].numeric:
+        remedy = f"Name one of {listing((v.name for v in numeric), 30)}" if numeric else "Check the file"
+        raise CaseError(
+            f"the column '{found[0].name}' holds no numbers. {remedy}" if found else "no column holds numbers"
+        )
+    # A column in a unit of something else is not meant, and equal columns leave nothing to choose.
+    found = [values for values in found if not (unit := stated_unit(values.name)) or fits(unit, wanted)] or found
+    first, *others = found
+    if all(
+        other.table is first.table
+        and other.table.cells(other.column) == first.table.cells(first.column)
+        and other.unit(wanted) == first.unit(wanted)
+        for other in others
+    ):
+        return first
+    if len(sheets := dict.fromkeys(values.table.sheet.name for values in found)) > 1:
+        raise CaseError(f"several sheets fit: {listing(sheets, 30)}. Name one under `sheet`")
+    names = listing((f"'{values.name}'" for values in found), 30)
+    remedy = "Name one under `column`" if len({v.name for v in found}) > 1 else "Give them different names"
+    raise CaseError(f"several columns fit: {names}. {remedy}")

@@ -1,0 +1,143 @@
+"""Adapters that bring a publisher's layout into the shape of a plain table."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+from hydro_models.case.clock import zone_named
+from hydro_models.errors import CaseError
+from hydro_models.files.sheets import Row, Sheet
+from hydro_models.files.tables.stamps import parse_stamp
+from hydro_models.files.tables.table import Table, find_table, kind_of, with_header
+from hydro_models.wording import folded
+
+_SPAIN = ("Spain", "ES", "España", "MarginalES")
+_PORTUGAL = ("Portugal", "PT", "MarginalPT")
+_USGS_PARAMETERS = {"00060": "Discharge, cubic feet per second", "00065": "Gage height, feet"}
+
+
+def tables_in(sheet: Sheet) -> list[Table]:
+    for adapter in _ADAPTERS:
+        if tables := adapter(sheet):
+            return tables
+    table = find_table(sheet)
+    _add_publisher(table)
+    return [_day_per_row(table) or table]
+
+
+def _omie_prices(sheet: Sheet) -> list[Table]:
+    """`marginalpdbc`: no header, and a row for each period of the day."""
+    if not any(re.fullmatch(r"marginalp[di]bc", row.cells[0], re.IGNORECASE) for row in sheet.rows[:10]):
+        return []
+    rows = [row for row in sheet.rows if len(row.cells) > 3 and row.cells[0][:1].isdigit()]
+    table = with_header(["year", "month", "day", "period", "Portugal [EUR/MWh]", "Spain [EUR/MWh]"], rows, sheet)
+    table.columns[4].other_names, table.columns[5].other_names = _PORTUGAL, _SPAIN
+    return [replace(table, zone=zone_named("Europe/Madrid"))]
+
+
+def _omie_report(sheet: Sheet) -> list[Table]:
+    """The day in the title, periods across the columns, and a row for each quantity."""
+    title = next((row for row in sheet.rows[:10] if re.match(r"om(ie|el) - ", row.cells[0], re.IGNORECASE)), None)
+    header = next((row for row in sheet.rows[:12] if _period_numbers(row.cells[1:])), None)
+    if not title or not header:
+        return []
+    if not (day := next((cell for cell in title.cells if parse_stamp(cell)), None)):
+        raise CaseError(f"line {title.line}: the title of this OMIE report names no day. Download it again")
+    lines = [row for row in sheet.rows if row.line > header.line and len(row.cells) > 1]
+    rows = [
+        Row(lines[0].line if lines else header.line, [day, str(period), *(line.cell(period) for line in lines)])
+        for period in range(1, len(header.cells))
+    ]
+    table = with_header(["date", "period", *(line.cells[0] for line in lines)], rows, sheet)
+    for column in table.columns:
+        if (name := folded(column.name)).startswith("precio"):
+            column.other_names = _SPAIN if "espa" in name else _PORTUGAL if "portug" in name else ()
+    return [replace(table, zone=zone_named("Europe/Madrid"), dates="day-first", decimal=",")]
+
+
+def _period_numbers(cells: list[str]) -> bool:
+    """Whether the cells count the periods of a day: 1, 2, 3 or H1, H2, H3 or H1Q1, H1Q2."""
+    numbers = []
+    for cell in cells:
+        if not (match := re.fullmatch(r"(?:h|he|hour|hora|ora)? ?(\d{1,3})(?:q([1-4]))?", cell, re.IGNORECASE)):
+            return False
+        numbers.append(4 * (int(match[1]) - 1) + int(match[2]) if match[2] else int(match[1]))
+    return len(cells) >= 23 and numbers == list(range(1, len(cells) + 1))
+
+
+def _usgs(sheet: Sheet) -> list[Table]:
+    """RDB: for each site, comments that describe its columns, a header, a row of formats, and the values."""
+    starts = [n for n, row in enumerate(sheet.rows) if row.cells[0].lower() == "agency_cd"]
+    tables = []
+    comments = [" ".join(row.cells) for row in sheet.rows if row.is_comment] if starts else []
+    for start, end in zip(starts, [*starts[1:], len(sheet.rows)], strict=False):
+        below = (row for row in sheet.rows[start + 1 : end] if not row.is_comment)
+        rows = [row for row in below if not re.fullmatch(r"\d+[sdn]", row.cells[0], re.IGNORECASE)]
+        names = [name.lower() for name in sheet.rows[start].cells]
+        if "tz_cd" in names[1:]:  # the zone of each time stands beside it
+            n = names.index("tz_cd")
+            rows = [
+                Row(r.line, [*r.cells[: n - 1], f"{r.cell(n - 1)} {r.cell(n)}", "", *r.cells[n + 1 :]]) for r in rows
+            ]
+        table = with_header(names, rows, sheet)
+        for column in table.columns:
+            if match := re.fullmatch(r"(\d+)_(\d{5})(?:_(\d{5}))?", column.name):
+                site = rows[0].cell(1) if rows else ""
+                what = _described(match, comments)
+                column.name, column.other_names = f"{column.name} ({what}, site {site})", (what, site, match[2])
+            elif column.kind == "number" and column.name.endswith(("_no", "_cd")):
+                column.kind = "text"
+        tables.append(table)
+    return tables
+
+
+def _described(code: re.Match[str], comments: list[str]) -> str:
+    line = re.compile(rf"#\s*{code[1]} {code[2]} {code[3] + ' ' if code[3] else ''}(?:\d+ )?(\D.*)")
+    described = (match[1] for comment in comments if (match := line.match(comment)))
+    return next(described, _USGS_PARAMETERS.get(code[2], f"parameter {code[2]}"))
+
+
+def _across(sheet: Sheet) -> list[Table]:
+    """Times along a row, and a series in each row below."""
+    for n, row in enumerate(sheet.rows[:10] if len(sheet.rows) < 1000 else ()):
+        if len(row.cells) > 3 and all(kind_of(cell) == "date" for cell in row.cells[1:]):
+            lines = sheet.rows[n:]
+            turned = [Row(row.line, [line.cell(k) for line in lines]) for k in range(len(row.cells))]
+            return [find_table(replace(sheet, rows=[*sheet.rows[:n], *turned]))]
+    return []
+
+
+def _day_per_row(table: Table) -> Table | None:
+    """A date, and then a column for each period of that day."""
+    names = [column.name for column in table.columns]
+    if not names or table.columns[0].kind != "date":
+        return None
+    if _period_numbers(names[1:]):
+        labels = [str(n) for n in range(1, len(names))]
+    elif len(names) > 23 and all(kind_of(name) == "hours" for name in names[1:]):
+        labels = names[1:]
+    else:
+        return None
+    rows = [
+        Row(row.line, [row.cells[0], label, cell])
+        for row in table.rows
+        for label, cell in zip(labels, row.cells[1:], strict=False)
+    ]
+    return with_header([names[0], "period", "value"], rows, table.sheet, table.titles)
+
+
+def _add_publisher(table: Table) -> None:
+    """These are plain tables. Their publishers only leave some things unsaid."""
+    names = [folded(column.name) for column in table.columns]
+    if any(name.startswith("mtu") for name in names):  # ENTSO-E, whose heading gives the zone
+        table.dates = "day-first"
+    elif "datum von" in names or {"datum", "anfang", "ende"} <= set(names):  # SMARD
+        table.zone, table.decimal = zone_named("Europe/Berlin"), ","
+        for column in table.columns:
+            if folded(column.name).startswith("deutschland/luxemburg"):
+                column.other_names = ("DE/LU", "DE-LU")
+    elif any(folded(title).startswith("elspot") for title in table.titles):  # Nord Pool
+        table.zone, table.dates = zone_named("Europe/Oslo"), "day-first"
+
+
+_ADAPTERS: list[Callable[[Sheet], list[Table]]] = [_omie_prices, _omie_report, _usgs, _across]
