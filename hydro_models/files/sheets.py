@@ -101,6 +101,8 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     sample = [line for line in lines[:1000] if line.strip() and not line.lstrip().startswith("#")]
     bare = [re.sub(r'"[^"]*"', "0", line[:5000]).strip(" ") for line in sample]
     counts = {mark: sum(mark in line for line in bare) for mark in ";\t|,"}
+    if sum(bool(re.search(r"\D,|,\D", line)) for line in bare) >= counts["|"]:
+        counts["|"] = 0  # it is part of a name, like BZN|FI
     for mark in ";\t|":
         if 2 * counts[mark] > max(counts.values()) and 3 * counts[mark] >= len(bare):
             return mark

@@ -143,7 +143,10 @@ def with_hours(day: Stamp, hours: tuple[Clock, Clock | None]) -> tuple[Stamp, St
 
 def date_order(stamps: Sequence[Stamp], places: Sequence[str], usual: DateOrder | None) -> DateOrder:
     """The one order under which the dates exist. `usual` is the publisher's, and counts where both do."""
-    dates = {stamp._replace(clock=None): place for stamp, place in zip(stamps, places, strict=True) if stamp.mark}
+    dates: dict[Stamp, str] = {}
+    for stamp, place in zip(stamps, places, strict=True):
+        if stamp.mark:
+            dates.setdefault(stamp._replace(clock=None), place)
     orders: tuple[DateOrder, ...] = ("day-first", "month-first")
     wrong = {order: sum(date.at(order) is None for date in dates) for order in orders}
     if len(set(wrong.values())) > 1:

@@ -110,7 +110,7 @@ def _holds_data(row: Row, kinds: list[Kind]) -> bool:
         dated = kind_of(row.cell(kinds.index("date"))) == "date"
         return dated and not (alone and not re.match(r"\d{4}-", row.cells[-1]))
     fitting = sum(kind == own for kind, own in found)
-    titled = len(found) <= 2 and any(own == "text" for _, own in found[:1])  # like `Station;4711`
+    titled = any(own == "text" for _, own in found[:1])  # like `Station;4711` or `year;1;2;3`
     return fitting > 0 and fitting >= sum(own == "text" for _, own in found) and not titled
 
 

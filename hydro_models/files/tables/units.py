@@ -20,7 +20,7 @@ _VOLUMES = {  # in m³
     r"l|lit(?:er|re)s?": 1e-3,
 }
 _SECONDS = {"s|sec|seg|second": 1, "min|minute": 60, "h|hr|hour": 3600, "d|day": 86_400, "week": 604_800}
-_PER = r"(?: ?/ ?| per |[_ ])"
+_PER = r"(?: ?/ ?|[_ ]per[_ ]|[_ ])"
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3}
 _HUNDREDTHS = r"(?:euro?[- ]?|€ ?)?(?:cents?|ct|c|¢)|c€|ceur|[oø]re|p|pence|rp\.?|rappen|snt"
 _CURRENCIES = r"[€$£]|r\$|us\$|euros?|kr\.?|eur|usd|gbp|chf|[nsd][oek]k|pln|czk|huf|ron|bgn|brl|cad|aud|nzd|try|inr|jpy"

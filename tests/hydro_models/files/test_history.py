@@ -90,6 +90,7 @@ def test_a_faulty_history_gets_one_message(read, name, text, message):
         read(text, name=name)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_hourly_inflows_of_suviana():
     file = SHARED / "data/hig/history/Suviana_2004_2012.csv"
