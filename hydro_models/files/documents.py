@@ -12,6 +12,7 @@ from hydro_models.case.slips import slips
 from hydro_models.case.sources import all_faults
 from hydro_models.errors import CaseError, warn
 from hydro_models.files.final_value import take_reference, with_final_value
+from hydro_models.files.respelling import match_names
 from hydro_models.files.series import with_series_read
 from hydro_models.files.syntax import Document
 
@@ -20,6 +21,7 @@ def read_document(file: Path) -> Case:
     document = Document(file)
     if not isinstance(data := document.data(), dict):
         raise CaseError("expected the keys of a case, such as `horizon` and `reservoirs`")
+    match_names(data)
     reference, faults = take_reference(data)
     data, unread = with_series_read(data, file.parent)
     try:

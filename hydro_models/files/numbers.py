@@ -14,7 +14,7 @@ _SPELLED = {
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _CURRENCY = re.compile(r"^([+-]?)(?:[€$£]|R\$) ?| ?[€$£]$")
-_SIGNS = str.maketrans("−–", "--")
+_TYPESET = str.maketrans("−–－．０１２３４５６７８９", "---.0123456789")
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -25,7 +25,7 @@ def readings(cell: str) -> dict[str, float]:
         return {}
     if cell.startswith('="') and cell.endswith('"'):  # how exports keep a spreadsheet from reformatting a cell
         cell = cell[2:-1]
-    cell = _CURRENCY.sub(r"\1", cell.removeprefix("'").translate(_SIGNS))
+    cell = _CURRENCY.sub(r"\1", cell.removeprefix("'").translate(_TYPESET))
     if cell.startswith("(") and cell.endswith(")"):  # accountants' negative numbers
         cell = "-" + _CURRENCY.sub(r"\1", cell[1:-1])
     elif cell.endswith("-"):

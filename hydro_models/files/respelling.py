@@ -13,6 +13,13 @@ _BY_NAME = {"load_levels", "where", "demand", "inflow", "slope"}
 # These hold text, however much it looks like a number.
 _TEXTS = {"name", "from", "to", "zone", "plant", "spill_to", "timezone", "policy"}
 _TEXTS |= {"file", "column", "sheet", "where", "time", "unit", "encoding", "decimal"}
+_REFERENCES = {
+    ("plants", "from"): "reservoirs",
+    ("plants", "to"): "reservoirs",
+    ("reservoirs", "spill_to"): "reservoirs",
+}
+_REFERENCES |= {("lines", "from"): "zones", ("lines", "to"): "zones", ("maintenance", "plant"): "plants"}
+_REFERENCES |= {(group, "zone"): "zones" for group in ("plants", "thermals", "market")}
 _CHOICES = {"objective", "dates", "stamps", "gaps", "doubled"}
 _SWITCHES = {"ordered_levels", "initial_on"}
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
@@ -71,3 +78,17 @@ def _start(text: str, place: Place) -> Any:
     if one and other and one != other and stamp.mark != ".":
         raise CaseError([Fault(place, f"'{text}' may be {one:%d %B} or {other:%d %B}. Write it like {one:%Y-%m-%d}")])
     return one or other or text
+
+
+def match_names(data: dict[str, Any]) -> None:
+    """Corrects the letter case of each reference to a name, where only one name can be meant."""
+    groups = {group: items for group in _GROUPS if isinstance(items := data.get(group), dict)}
+    groups["market"] = {"": data.get("market")}
+    for (group, key), target in _REFERENCES.items():
+        names: dict[str, list[str]] = {}
+        for name in groups.get(target, ()):
+            names.setdefault(str(name).casefold(), []).append(name)
+        for part in groups.get(group, {}).values():
+            given = part.get(key) if isinstance(part, dict) else None
+            if isinstance(given, str) and len(meant := names.get(given.casefold(), [])) == 1:
+                part[key] = meant[0]

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 from itertools import islice
@@ -67,6 +68,8 @@ def decode(raw: bytes, file: Path, encoding: str | None = None) -> tuple[str, bo
             raise CaseError(f"it cannot be read as '{encoding}'. Correct `encoding`", file) from None
         text, guessed = "\0" if marked else raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").translate(_PLAIN).rstrip("\x1a\0")
+    if text.startswith("```"):  # copied from a page with its fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if "\0" in text:
         raise CaseError("this is not a text file. Save it as plain text in UTF-8", file)
     if not text.strip():

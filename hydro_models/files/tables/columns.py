@@ -108,7 +108,7 @@ def _values_in(table: Table, source: Source) -> Iterator[Values]:
     timing = find_timing(table, source.time)
     used = set(timing.columns if timing else counters(table))
     if not timing and not any(column.kind == "number" for n, column in enumerate(table.columns) if n not in used):
-        used = set()  # a lone column of `hours` is the series itself
+        used = {n for n in used if table.cells(n)[:2] in (["0", "1"], ["1", "2"])}  # `hours` may be the series itself
     for n, column in enumerate(table.columns):
         if n not in used and column.kind not in ("date", "hours"):
             yield Values(table, timing, n)

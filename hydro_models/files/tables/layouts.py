@@ -13,6 +13,7 @@ from hydro_models.wording import folded
 
 _SPAIN = ("Spain", "ES", "España", "MarginalES")
 _PORTUGAL = ("Portugal", "PT", "MarginalPT")
+_USGS_KEYS = {"agency_cd", "agency cd", "site_no"}
 _USGS_PARAMETERS = {"00060": "Discharge, cubic feet per second", "00065": "Gage height, feet"}
 
 
@@ -67,28 +68,27 @@ def _period_numbers(cells: list[str]) -> bool:
 
 def _usgs(sheet: Sheet) -> list[Table]:
     """RDB: for each site, comments that describe its columns, a header, a row of formats, and the values."""
-    starts = [n for n, row in enumerate(sheet.rows) if row.cells[0].lower() == "agency_cd"]
-    tables = []
+    starts = [n for n, row in enumerate(sheet.rows) if not _USGS_KEYS.isdisjoint(map(str.lower, row.cells))]
     comments = [" ".join(row.cells) for row in sheet.rows if row.is_comment] if starts else []
-    for start, end in zip(starts, [*starts[1:], len(sheet.rows)], strict=False):
-        below = (row for row in sheet.rows[start + 1 : end] if not row.is_comment)
-        rows = [row for row in below if not re.fullmatch(r"\d+[sdn]", row.cells[0], re.IGNORECASE)]
-        names = [name.lower() for name in sheet.rows[start].cells]
-        if "tz_cd" in names[1:]:  # the zone of each time stands beside it
-            n = names.index("tz_cd")
-            rows = [
-                Row(r.line, [*r.cells[: n - 1], f"{r.cell(n - 1)} {r.cell(n)}", "", *r.cells[n + 1 :]]) for r in rows
-            ]
-        table = with_header(names, rows, sheet)
-        for column in table.columns:
-            if match := re.fullmatch(r"(\d+)_(\d{5})(?:_(\d{5}))?", column.name):
-                site = rows[0].cell(1) if rows else ""
-                what = _described(match, comments)
-                column.name, column.other_names = f"{column.name} ({what}, site {site})", (what, site, match[2])
-            elif column.kind == "number" and column.name.endswith(("_no", "_cd")):
-                column.kind = "text"
-        tables.append(table)
-    return tables
+    ends = [*starts[1:], len(sheet.rows)]
+    return [_usgs_site(sheet, sheet.rows[start:end], comments) for start, end in zip(starts, ends, strict=False)]
+
+
+def _usgs_site(sheet: Sheet, lines: list[Row], comments: list[str]) -> Table:
+    names = [name.lower().replace(" ", "_") for name in lines[0].cells]
+    rows = [row for row in lines[1:] if not row.is_comment and not re.fullmatch(r"\d+[sdnSDN]", row.cells[0])]
+    if "tz_cd" in names[1:]:  # the zone of each time stands beside it
+        n = names.index("tz_cd")
+        rows = [Row(r.line, [*r.cells[: n - 1], f"{r.cell(n - 1)} {r.cell(n)}", "", *r.cells[n + 1 :]]) for r in rows]
+    table = with_header(names, rows, sheet)
+    site = rows[0].cell(names.index("site_no")) if rows and "site_no" in names else "unknown"
+    for column in table.columns:
+        if match := re.fullmatch(r"(?:x|(\d+))_(\d{5})(?:_(\d{5}))?", column.name):
+            what = _described(match, comments)
+            column.name, column.other_names = f"{column.name} ({what}, site {site})", (what, site, match[2])
+        elif column.kind == "number" and column.name.endswith(("_no", "_cd")):
+            column.kind = "text"
+    return table
 
 
 def _described(code: re.Match[str], comments: list[str]) -> str:

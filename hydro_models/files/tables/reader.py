@@ -44,8 +44,9 @@ class Listed:
         if self.undated and horizon.start:
             raise CaseError(f"{self.undated} is not a date and time. Write it like 2025-03-30 13:00")
         if len(self.values) != (periods := span.stop - span.start):
+            rows = f"{counted(len(self.values), 'row')} ({self.places[0]} to {self.places[-1]})"
             remedy = "Give one per period, or choose rows by time: a column of dates, and a `horizon.start`"
-            raise CaseError(f"it has {counted(len(self.values), 'row')} for {counted(periods, 'period')}. {remedy}")
+            raise CaseError(f"it has {rows} for {counted(periods, 'period')}. {remedy}")
         values, gaps = self.values.copy(), self.source.gaps
         holes, known = np.flatnonzero(np.isnan(values)), np.flatnonzero(~np.isnan(values))
         if isinstance(gaps, float):

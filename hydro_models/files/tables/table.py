@@ -17,6 +17,7 @@ from hydro_models.files.tables.units import stated_unit
 Kind = Literal["date", "hours", "number", "text", "empty"]
 MOST_COLUMNS = 20_000
 _NO_VALUE = re.compile(r"[-–—.?*]*|#.*|n/?[ae]|n\.a\.|nan|null|none", re.IGNORECASE)
+_WHOLE = re.compile(r"^(\d+)[.,]00?$")
 _SAMPLE = 300
 
 
@@ -60,6 +61,12 @@ def years_in(cells: Sequence[str]) -> list[int]:
 
 
 def with_header(names: Sequence[str], rows: list[Row], sheet: Sheet, titles: Sequence[str] = ()) -> Table:
+    names = [_WHOLE.sub(r"\1", name) for name in names]
+    # A program that keeps all numbers as floats writes the hour 1 as 1.0.
+    if whole := {n for n in range(len(names)) if rows and all(_WHOLE.match(row.cell(n)) for row in rows)}:
+        rows = [
+            Row(line, [_WHOLE.sub(r"\1", c) if n in whole else c for n, c in enumerate(cells)]) for line, cells in rows
+        ]
     columns = [Column(name or f"column {n + 1}", _column_kind(rows, n)) for n, name in enumerate(names)]
     return Table(columns, rows, sheet, list(titles))
 
@@ -115,10 +122,9 @@ def _holds_data(row: Row, kinds: list[Kind]) -> bool:
 
 
 def _is_header_of_years(row: Row, below: list[Row]) -> bool:
-    cells = row.cells if is_number(row.cells[0]) else row.cells[1:]
-    years = years_in(cells)
+    years = years_in([_WHOLE.sub(r"\1", cell) for cell in row.cells if is_number(cell)])
     in_order = years in (sorted(years), sorted(years, reverse=True))
-    return bool(years) and in_order and not years_in(below[0].cells[-len(years) :])
+    return bool(years) and in_order and len(years_in(list(filter(is_number, below[0].cells)))) < len(years)
 
 
 def _is_footer(row: Row, kinds: list[Kind]) -> bool:
@@ -153,7 +159,10 @@ def _header(above: list[Row], kinds: list[Kind]) -> tuple[list[str], list[Row]]:
 def _only_units(row: Row, before: Row, values: list[int]) -> bool:
     cells = [row.cell(n) for n in values if row.cell(n)]
     bare = [
-        cell.startswith(("[", "(")) or ((unit := stated_unit(cell)) is not None and len(cell) <= len(unit.text) + 1)
+        bool(re.fullmatch(r"[(\[].*|\W+|[A-Z]{3}/.*|EUR|USD", cell))
+        or ((unit := stated_unit(cell)) is not None and len(cell) <= len(unit.text) + 1)
         for cell in cells
     ]
-    return any(bare) and 2 * sum(bare) >= len(bare) and all(before.cell(n) for n in values if row.cell(n))
+    named_above = all(before.cell(n) for n in values if row.cell(n))
+    dashed = re.fullmatch(r"[-–—]|[(\[].*|(?i:yy|dd)\S*mm.*", row.cells[0])  # where the time has no unit
+    return named_above and bool(dashed or (any(bare) and 2 * sum(bare) >= len(bare)))

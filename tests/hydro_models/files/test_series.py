@@ -37,6 +37,8 @@ def read(tmp_path):
         "# time,price\n" + CLEAN.partition("\n")[2],
         CLEAN.partition("\n")[2],
         CLEAN.replace("price\n", "price\n,EUR/MWh\n"),
+        CLEAN.replace("price\n", "price\n-,$\n"),
+        "hour,price\n1.0,1234.5\n2.0,-2.0\n3.0,3.0",
         CLEAN.replace("-2\n", "-2\ntime,price\n"),
         "".join(f'"{line}"\n' for line in CLEAN.splitlines()),
         "time,price\n2025-01-13 14:00,3\n2025-01-13 13:00,-2\n2025-01-13 12:00,1234.5\n",
