@@ -28,19 +28,27 @@ class Case(Part):
     """A river and its power system. The keywords are the keys of the case format; a mistake raises `CaseError`."""
 
     format: int = FORMAT
+    """The version of the case format."""
     name: Name | None = None
+    """A label for results."""
     objective: Literal["profit", "cost"] = "profit"
+    """Maximise the profit, or minimise the same with the other sign."""
     horizon: Horizon
     reservoirs: Annotated[Named[Reservoir], Field(min_length=1)]
     plants: Named[Plant] = NOTHING
     demand: Demand = ZERO
+    """MW to be met: a series, or one for each load level."""
     market: Market | None = None
+    """Without it nothing is bought or sold."""
     thermals: Named[Thermal] = NOTHING
     zones: Named[Zone] = NOTHING
     lines: Named[Line] = NOTHING
     maintenance: Named[Task] = NOTHING
+    """Tasks whose starts are to be chosen."""
     uncertainty: tuple[Stage, ...] = ()
+    """Stages that together cover the horizon."""
     final_value: FinalValue | None = None
+    """What the final volumes are worth together."""
 
     def __init__(self, /, **keys: Any) -> None:
         given, unread = with_pandas_read(keys)

@@ -21,11 +21,17 @@ MOST_PERIODS = 1_000_000
 class Horizon(Part):
     periods: Annotated[PositiveCount, Field(le=MOST_PERIODS)]
     hours: Series = Series(1.0)
+    """The length of each period."""
     start: datetime | None = None
+    """When period 1 begins, like 2025-03-30T00:00. With it, rows of files are chosen by time."""
     timezone: str | None = None
+    """Of the times that carry none, like Europe/Oslo."""
     discount: Annotated[Number, Field(gt=0, le=1)] = 1.0
+    """Period t has the weight discount^(t − 1)."""
     load_levels: Named[Annotated[Number, Field(gt=0)]] = NOTHING
+    """By name, each level's share of a period."""
     ordered_levels: StrictBool = False
+    """Whether output must not rise from one load level to the next."""
 
     @property
     def shares(self) -> Mapping[str, float]:

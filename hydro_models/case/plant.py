@@ -80,33 +80,57 @@ class Plant(Part):
     """Power is given by a table (`flow`, `power`), a `productivity`, or the closed form (`efficiency`)."""
 
     from_: Name = Field(alias="from")
+    """The reservoir that it draws from."""
     to: Name | None = None
+    """The reservoir below. Without it the water leaves the system."""
     zone: Name | None = None
     delay: Amount = 0.0
+    """Hours of travel."""
     units: Annotated[PositiveCount, Field(le=MOST_UNITS)] = 1
+    """How many identical units it has."""
     available: AmountSeries | None = None
+    """Units that are not on a known outage."""
     outages_max: Count | None = None
+    """The most units in maintenance at once."""
 
     flow: Points | None = None
+    """m³/s at each of a unit's operating points, ascending."""
     power: Power | None = None
+    """MW at each point, or a row of them for each `volume`."""
     volume: Points | None = None
+    """hm³ for each row of `power`."""
     flow_max: Amount | None = None
+    """m³/s, with a `productivity`."""
     productivity: AnyProductivity | None = None
+    """MW per m³/s."""
     efficiency: Numbers | None = None
+    """A polynomial in a unit's flow, constant term first."""
     head_loss: Amount = 0.0
+    """Metres per (m³/s)², with an `efficiency`."""
     flow_range: Annotated[tuple[Amount, Amount], BeforeValidator(to_list)] | None = None
+    """The least and greatest m³/s of a running unit."""
     tailrace: Number | None = None
+    """Metres."""
     pump: Pump | None = None
 
     initial_flow: Number = 0.0
+    """m³/s before period 1; negative for pumping."""
     initial_on: Count | None = None
+    """Units that run before period 1."""
     initial_hours: Amount | None = None
+    """How long the initial status has lasted."""
     start_cost: Amount = 0.0
+    """For each start of a unit."""
     start_water: Amount = 0.0
+    """m³/s that a start spills, for its period."""
     ramp_up: Amount | None = None
+    """m³/s from one period to the next."""
     ramp_down: Amount | None = None
+    """m³/s from one period to the next."""
     min_up: Amount = 0.0
+    """Hours."""
     min_down: Amount = 0.0
+    """Hours."""
 
     @property
     def power_rows(self) -> tuple[tuple[float, ...], ...]:

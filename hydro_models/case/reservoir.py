@@ -42,20 +42,35 @@ class Level(Part):
 
 class Reservoir(Part):
     min: AmountSeries = ZERO
+    """hm³, at the end of each period."""
     max: AmountSeries
+    """hm³, at the end of each period."""
     initial: Amount
+    """hm³ before period 1."""
     final_min: Amount | None = None
+    """hm³ at the end of the horizon."""
     final_max: Amount | None = None
+    """hm³ at the end of the horizon."""
     final_penalty: Amount | None = None
+    """Per hm³ beyond the final limits, which it makes soft."""
     water_value: Number = 0.0
+    """Per hm³ that is left at the end."""
     inflow: Series = ZERO
+    """m³/s."""
     spill_max: Limit = UNLIMITED
+    """m³/s; unlimited by default."""
     spill_to: Name | None = None
+    """The reservoir that receives the spill."""
     spill_delay: Amount = 0.0
+    """Hours."""
     spill_cost: Number = 0.0
+    """Per hm³."""
     release_min: Series | None = None
+    """m³/s through its plants and spillway together."""
     ramp_up: Amount | None = None
+    """m³/s from one period to the next, on its plants' summed flow."""
     ramp_down: Amount | None = None
+    """m³/s from one period to the next, on its plants' summed flow."""
     level: Level | None = None
 
     @model_validator(mode="after")

@@ -12,7 +12,7 @@ from hydro_models.errors import Fault
 _MW_PER_FLOW_METRE = 9.81e-3
 _HIGHEST_HEAD = 2000  # m; the record is 1,883
 _LARGEST_LAKE = 250_000  # hm³; the largest regulated one holds 205,000
-_LONGEST_FILLING = 200 * 8760  # hours
+_LONGEST_FILLING = 25 * 8760  # hours; large real reservoirs fill in a few years
 
 
 def slips(case: Case) -> Iterator[Fault]:
@@ -34,8 +34,8 @@ def _volumes(case: Case) -> Iterator[Fault]:
         plants = [*case.plants_from(name).values(), *case.plants_to(name).values()]
         flow = max([*map(abs, reservoir.inflow), *(plant.units * plant.unit_range[1] for plant in plants)])
         size = max(reservoir.max)
-        hours = size / (HM3_PER_FLOW_HOUR * flow) if flow else 0
-        if size > 1000 and (size > _LARGEST_LAKE or hours > _LONGEST_FILLING):
+        most = max(1000, _LONGEST_FILLING * HM3_PER_FLOW_HOUR * flow) if flow else _LARGEST_LAKE
+        if size > most:
             text = f"{size:,.0f} hm³ is huge for its flows. If that is in m³, divide the volumes by 1,000,000"
             yield Fault(("reservoirs", name, "max"), text)
 

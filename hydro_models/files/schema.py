@@ -46,4 +46,8 @@ def _tidied(schema: Any) -> Any:
         return schema
     if schema.get("type") == "series":
         schema = {"$ref": "#/$defs/Series"} | {key: value for key, value in schema.items() if key != "type"}
+    if "minLength" in schema and (
+        least := {"array": "minItems", "object": "minProperties"}.get(schema.get("type", ""))
+    ):
+        schema = {least if key == "minLength" else key: value for key, value in schema.items()}
     return {_BOUNDS.get(key, key): _tidied(value) for key, value in schema.items()}

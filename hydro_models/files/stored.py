@@ -11,15 +11,16 @@ from hydro_models.files.text import read_text
 
 M = TypeVar("M", bound=BaseModel)
 
+MOST_STORED_BYTES = 2_000_000_000
+
 
 def read_stored(model: type[M], path: Path, usual_name: str, telling_key: str, version: int, wanted: str) -> M:
     """A folder stands for the file of the usual name in it."""
     file = path / usual_name if path.is_dir() else path
+    text = read_text(file, MOST_STORED_BYTES)
     try:
-        data = json.loads(read_text(file))
+        data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        if not isinstance(error, json.JSONDecodeError | RecursionError):
-            raise
         raise UsageError(f"{file}: not valid JSON: {error}. Name {wanted}") from None
     if not isinstance(data, dict) or telling_key not in data or "format" not in data:
         raise UsageError(f"{file}: this is not a {model.__name__.lower()}. Name {wanted}")

@@ -27,19 +27,21 @@ FILE_NAME = "result-policy.json"
 
 def _finite(given: Any) -> Array:
     try:
-        if np.isfinite(array := np.asarray(given, dtype=float)).all():
+        if np.isfinite(array := np.asarray(given, dtype=float)).all() and array.ndim:
             return array
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise ValueError("expected finite numbers, in rows of one length")
 
 
+def _case(given: Any) -> Case:
+    if not isinstance(given, Case | Mapping):
+        raise ValueError("expected the keys of a case")
+    return given if isinstance(given, Case) else Case(**given)
+
+
 Numbers = Annotated[Array, PlainValidator(_finite), PlainSerializer(lambda array: array.tolist())]
-StoredCase = Annotated[
-    Case,
-    PlainValidator(lambda given: given if isinstance(given, Case) else Case(**dict(given))),
-    PlainSerializer(lambda case: case.to_dict()),
-]
+StoredCase = Annotated[Case, PlainValidator(_case), PlainSerializer(lambda case: case.to_dict())]
 
 
 class _Record(BaseModel):
@@ -79,7 +81,7 @@ class PolicyStage(_Record):
             any(rows.shape[1:] != (len(self.state) + 1,) for rows in planes)
             or self.typical.shape != (len(self.state),)
             or not set(self.volumes.values()) <= set(range(len(self.state)))
-            or not set(self.future_of) <= set(range(len(self.futures)))
+            or set(self.future_of) != set(range(len(self.futures)))
         ):
             raise ValueError("its cuts, state and futures do not fit together")
         return self
@@ -101,6 +103,14 @@ class Policy(_Record):
     iterations: int = 0
     stages: list[PolicyStage]
     """From stage 0 to the last but one, after which nothing lies ahead."""
+
+    @model_validator(mode="after")
+    def _fits_its_case(self) -> Self:
+        for number, stage in enumerate(self.stages):
+            placed = min(number, 1) <= stage.end <= self.case.horizon.periods
+            if not (placed and stage.future_of and stage.volumes.keys() <= self.case.reservoirs.keys()):
+                raise ValueError(f"stage {number} does not fit the policy's case")
+        return self
 
     def water_values(self, points: int = 11) -> pd.DataFrame:
         """What one more hm³ is worth at the end of each stage, at so many volumes, with all else as is typical."""

@@ -57,3 +57,69 @@ def test_all_mistakes_come_at_once_with_their_lines(tmp_path):
 def test_a_broken_file_gets_one_message(tmp_path, name, text, message):
     with pytest.raises(hm.CaseError, match=f"(?s){name}: .*{message}"):
         load(tmp_path, text, name)
+
+
+def test_mistakes_of_every_kind_come_together(tmp_path):
+    changes = {
+        "initial: 9,": "initial: 90,",
+        "inflow: 9,": "inflow: [1, 2],",
+        "inflow: 2,": "inflow: {file: absent.csv},",
+        "from: tarn": "form: tarn",
+        "to: weir\n": "to: wier\n",
+        "flow_max: 28": "flow_max: 28 m3/s",
+    }
+    text = TEXT
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    with pytest.raises(hm.CaseError) as caught:
+        load(tmp_path, text)
+    remedies = ["above `max`", "has 2 values", "no such file", "mean 'from'", "mean 'weir'", "no unit"]
+    assert [fault.line for fault in caught.value.faults] == [7, 8, 9, 13, 24, 34]
+    assert all(remedy in fault.text for remedy, fault in zip(remedies, caught.value.faults, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("reservoirs:", "Reservoirs:"),
+        ("start_cost", "Start Cost"),
+        ("from: tarn", "FROM: Tarn"),
+        ("inflow: 4.5", 'inflow: "4,5"'),
+        ("productivity: 0.11", "productivity: 0,11"),
+        ("water_value: 2500", "water_value: 2 500"),
+        ("    units: 2", "    units:\t2"),
+    ],
+)
+def test_other_spellings_change_nothing(tmp_path, old, new):
+    assert old in TEXT
+    assert load(tmp_path, TEXT.replace(old, new)) == hm.load(VALLEY)
+
+
+def test_json_may_have_comments_and_last_commas(tmp_path):
+    text = (
+        '{"name": "a // b,]", // why\n"horizon": {"periods": 1,}, /* */ "reservoirs": {"a": {"max": 1, "initial": 0}}}'
+    )
+    assert load(tmp_path, text, "case.json").name == "a // b,]"
+
+
+def chain(link):
+    return "a0: &a0 {x: 1}\n" + "".join(f"a{n + 1}: &a{n + 1} {link.replace('*', f'*a{n}')}\n" for n in range(30))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (chain("[*, *, *]"), "aliases expand to more than 5,000,000"),
+        (chain("{<<: [*, *, *]}"), "aliases expand to more than 5,000,000"),
+        ("a: &a [*a]", "an alias holds itself"),
+        ("a: " + "[" * 50 + "]" * 50, "nested too deeply"),
+        ("a: " + "[" * 100_000, "nested too deeply"),
+        ("#" * 11_000_000, "11 MB, and the limit is 10 MB"),
+        (TEXT.replace("periods: 24", "periods: 1e9"), "horizon.periods: .*1000000"),
+        (TEXT.replace("periods: 24", "periods: 900000"), "come to 6,300,000, and the limit is 5,000,000"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_past_a_limit_comes_a_refusal(tmp_path, text, message):
+    with pytest.raises(hm.CaseError, match=message):
+        load(tmp_path, text)
