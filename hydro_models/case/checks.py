@@ -17,7 +17,7 @@ from hydro_models.wording import counted, listing, suggest
 if TYPE_CHECKING:
     from hydro_models.case.case import Case
 
-MOST_ASSET_PERIODS = 5_000_000
+MOST_ASSET_PERIODS = 1_500_000
 MOST_OUTCOME_PERIODS = 50_000_000
 
 

@@ -79,6 +79,8 @@ def usual_lengths(times: Sequence[datetime], begins: Array, zone: tzinfo | None,
     if len(distinct) == 1:
         return np.full(len(begins), lone)
     gaps = np.diff(distinct)
+    if len(gaps) == 1 and gaps[0] / lone in (2, 3):  # two rows may as well be three with a hole
+        return np.full(len(begins), lone)
     if gaps.min() >= DAY - HOUR:
         return _calendar_lengths(times, begins, zone, distinct[place + (place < len(gaps))] - begins)
     counts = Counter(gaps.tolist())

@@ -128,7 +128,12 @@ class Record:
                 return instants(start.replace(tzinfo=None), None)[0]
             raise CaseError(f"`horizon.start` has a zone, but these times have none. {self.remedies.zone}")
         if not (start.tzinfo or horizon.zone) and self.clock and self.zone is None:
-            raise CaseError("these times have a zone, but `horizon.start` has none. Set `horizon.timezone`")
+            near = min((one.time for one in self.readings), key=lambda time: abs(time.replace(tzinfo=None) - start))
+            cause = "these times have a zone, but `horizon.start` has none"
+            if not near.utcoffset():  # few people plan in UTC
+                raise CaseError(f"{cause}. Set `horizon.timezone`")
+            warn(f"{cause}, so it is read on their clock. Set `horizon.timezone` if that is not meant")
+            return start.replace(tzinfo=near.tzinfo).timestamp()
         return instants(start, horizon.zone or self.zone)[0]
 
     def means(self, edges: Array, periods_before: int = 0) -> list[float]:
@@ -170,8 +175,7 @@ class Record:
         remedy = "`gaps` has no value beside it to go by. Add one" if self.gaps is not None else self.remedies.hole
         for row in np.flatnonzero((self.begin <= at) & (at < self.end))[:1]:
             reading = self.readings[row]
-            found = f"'{reading.text[:40]}' is not a number" if reading.text else "it is empty"
-            return f"{reading.place}: there is no value for {when}: {found}. {remedy}"
+            return f"{reading.place}: there is no value for {when}: {no_value(reading.text)}. {remedy}"
         before = self.readings[int(np.searchsorted(self.begin, at)) - 1].place
         if self.zone and shown(at, self.zone) == shown(at - HOUR, self.zone):
             cause = f"clocks go back in {self.zone}, so {when} comes twice, but the rows have it once"
@@ -200,6 +204,12 @@ class Record:
 
     def _extent(self) -> str:
         return f"from {shown(self.begin[0], self.clock)} to {shown(self.end.max(), self.clock)}"
+
+
+def no_value(cell: str) -> str:
+    if cell.startswith("-999"):
+        return f"'{cell[:40]}' marks a missing one"
+    return f"'{cell[:40]}' is not a number" if cell else "it is empty"
 
 
 def seconds(horizon: Horizon) -> Array:

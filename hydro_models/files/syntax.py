@@ -47,6 +47,8 @@ class Document:
         return sorted(found, key=lambda fault: fault.line or 0)
 
     def _parse_yaml(self) -> Any:
+        if re.search(rf"(?:[\[{{]\s*+){{{MOST_DEPTH + 1}}}", self._text):  # the parser would take long to say so
+            raise CaseError(_TOO_DEEP)
         yaml = YAML(typ="safe", pure=True)
         try:
             with warnings.catch_warnings(action="ignore"):  # of anchors that are used again, which YAML allows

@@ -17,7 +17,8 @@ from hydro_models.files.tables.timing import Timing, counters, find_timing
 from hydro_models.files.tables.units import Quantity, Unit, fits, stated_unit
 from hydro_models.wording import folded, listing, suggest
 
-_MARKS_NO_VALUE = re.compile(r"-9{4,}([.,][09]*)?")  # gauges write -9999 for a missing value
+_NO_VALUE = {-9999, -9999.9, -9999.99, -99_999, -999_999}  # as loggers mark a missing one
+_NO_FLOW = {-999, -999.9, -999.99}  # which a price may well be
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Values:
             return own
         table = self.table
         for n, column in enumerate(table.columns):
-            if re.fullmatch(r"units?|einheit|enhet|unidad|unit of measure", folded(column.name)):
+            if re.fullmatch(r"units?|einheit|enhet|unidad|unit.of.measure", folded(column.name)):
                 if len(texts := set(table.cells(n)) - {""}) > 1:
                     raise CaseError(f"its rows are in {listing(sorted(texts))}. Keep one kind with `where`")
                 if unit := stated_unit(f"[{''.join(texts)}]"):
@@ -56,9 +57,10 @@ class Values:
         titled = (unit for title in table.titles if (unit := stated_unit(title)))
         return next((unit for unit in titled if unit.quantity == wanted and wanted in ("price", "flow")), None)
 
-    def numbers(self, decimal: str | None) -> list[float]:
+    def numbers(self, decimal: str | None, wanted: Quantity | None) -> list[float]:
         """NaN for a cell that holds none."""
         table, found = self.table, []
+        marks_none = _NO_VALUE | _NO_FLOW if wanted == "flow" else _NO_VALUE
         mark = decimal or self._decimal_mark()
         for row in table.rows:
             cell = row.cell(self.column)
@@ -68,7 +70,7 @@ class Values:
                 number = parse_number(cell, mark)
             except ValueError as error:
                 raise CaseError(f"{table.place(row)}: {error}. Set `decimal: '.'` or `decimal: ','`") from None
-            lacking = number is None or math.isinf(number) or _MARKS_NO_VALUE.fullmatch(cell)
+            lacking = number is None or math.isinf(number) or number in marks_none
             found.append(math.nan if lacking or number is None else number)
         return found
 
@@ -127,17 +129,17 @@ def _filtered(table: Table, where: Mapping[str, str]) -> Table:
     return table
 
 
-def matching(columns: Sequence[Values], name: str) -> list[Values]:
+def _matching(columns: Sequence[Values], name: str) -> list[Values]:
     """The columns of that name, or else those whose name starts so."""
-    exact = [values for values in columns if values.name == name]
-    exact = exact or [values for values in columns if folded(name) in values.names]
-    started = [values for values in columns if any(known.startswith(folded(name)) for known in values.names)]
-    return [values for values in exact if values.numeric] or exact or [v for v in started if v.numeric] or started
+    plain = folded(name)
+    exact = [values for values in columns if values.name == name] or [v for v in columns if plain in v.names]
+    found = exact or [values for values in columns if any(known.startswith(plain) for known in values.names)]
+    return [values for values in found if values.numeric] or found
 
 
 def choose(columns: Sequence[Values], name: str | None, wanted: Quantity | None) -> Values:
     numeric = [values for values in columns if values.numeric]
-    found = numeric if name is None else matching(columns, name)
+    found = numeric if name is None else _matching(columns, name)
     if name is not None and not found:
         raise CaseError(f"there is no column '{name}'. {suggest(name, (v.name for v in numeric or columns))}")
     if not found or not found[0].numeric:

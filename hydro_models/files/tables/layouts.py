@@ -107,6 +107,19 @@ def _across(sheet: Sheet) -> list[Table]:
     return []
 
 
+def _one_line(sheet: Sheet) -> list[Table]:
+    """All values side by side, perhaps after a name and below the numbers of their periods."""
+    if len(sheet.rows) not in (1, 2):
+        return []
+    *above, row = sheet.rows
+    named = kind_of(row.cells[0]) == "text"
+    cells = row.cells[named:]
+    counts = all(one.cells[named:] == [str(n + 1) for n in range(len(cells))] for one in above)
+    if len(cells) < 3 or not counts or any(kind_of(cell) != "number" for cell in cells):
+        return []
+    return [with_header([row.cells[0] if named else ""], [Row(row.line, [cell]) for cell in cells], sheet)]
+
+
 def _day_per_row(table: Table) -> Table | None:
     """A date, and then a column for each period of that day."""
     names = [column.name for column in table.columns]
@@ -136,8 +149,10 @@ def _add_publisher(table: Table) -> None:
         for column in table.columns:
             if folded(column.name).startswith("deutschland/luxemburg"):
                 column.other_names = ("DE/LU", "DE-LU")
+    elif "start date" in names and any(re.search(r"(original|calculated) resolutions", name) for name in names):
+        table.zone, table.decimal = zone_named("Europe/Berlin"), "."  # SMARD in English
     elif any(folded(title).startswith("elspot") for title in table.titles):  # Nord Pool
         table.zone, table.dates = zone_named("Europe/Oslo"), "day-first"
 
 
-_ADAPTERS: list[Callable[[Sheet], list[Table]]] = [_omie_prices, _omie_report, _usgs, _across]
+_ADAPTERS: list[Callable[[Sheet], list[Table]]] = [_omie_prices, _omie_report, _usgs, _across, _one_line]

@@ -1,22 +1,25 @@
 """From a source to its values, in the units of a case."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from hydro_models.case import Horizon
+from hydro_models.case import Horizon, Series
 from hydro_models.case.clock import HOUR, zone_named
-from hydro_models.case.record import Reading, Record, Remedies
+from hydro_models.case.record import Reading, Record, Remedies, no_value
 from hydro_models.case.values import Array
 from hydro_models.errors import CaseError, warn
+from hydro_models.files.sheets import Row
 from hydro_models.files.tables.columns import Values, choose, read_columns
 from hydro_models.files.tables.source import Source
 from hydro_models.files.tables.stamps import parse_hours
+from hydro_models.files.tables.table import Table
 from hydro_models.files.tables.timing import Timed, Timing, counters
 from hydro_models.files.tables.units import Quantity, conversion, stated_unit
 from hydro_models.files.text import beside
@@ -39,11 +42,17 @@ class Listed:
     per_hour: bool  # each is an amount, to be spread over its period
     source: Source
     undated: str = ""  # a cell that may be meant as a time
+    clocks: Sequence[timedelta] = ()  # the time of day of each row, where a column gives it
 
     def series(self, horizon: Horizon, span: slice) -> list[float]:
         if self.undated and horizon.start:
             raise CaseError(f"{self.undated} is not a date and time. Write it like 2025-03-30 13:00")
-        if len(self.values) != (periods := span.stop - span.start):
+        hours, periods = horizon.hours.over(horizon.periods)[span], span.stop - span.start
+        if step := self._step(horizon, span):
+            own = Horizon(periods=len(self.values), hours=Series(step))
+            amounts = step * np.cumsum([0, *replace(self, clocks=()).series(own, slice(0, own.periods))])
+            return (np.diff(np.interp(np.cumsum([0, *hours]), own.edges, amounts)) / hours).tolist()
+        if len(self.values) != periods:
             rows = f"{counted(len(self.values), 'row')} ({self.places[0]} to {self.places[-1]})"
             remedy = "Give one per period, or choose rows by time: a column of dates, and a `horizon.start`"
             raise CaseError(f"it has {rows} for {counted(periods, 'period')}. {remedy}")
@@ -56,12 +65,25 @@ class Listed:
         elif gaps and len(known):
             values[holes] = np.interp(holes, known, values[known], left=np.nan, right=np.nan)
         for row in np.flatnonzero(np.isnan(values))[:1]:
-            found = f"'{self.texts[row][:40]}' is not a number" if self.texts[row] else "it is empty"
+            found = no_value(self.texts[row])
             remedy = REMEDIES.hole if gaps is None else "Put a number there"
             raise CaseError(
                 f"{self.places[row]}: there is no value for period {span.start + row + 1}: {found}. {remedy}"
             )
-        return (values / horizon.hours.over(horizon.periods)[span] if self.per_hour else values).tolist()
+        return (values / hours if self.per_hour else values).tolist()
+
+    def _step(self, horizon: Horizon, span: slice) -> float | None:
+        """The hours of a row, where times of day show that the rows fill the periods but are finer or coarser."""
+        first, last = horizon.edges[[span.start, span.stop]]
+        if self.clocks and horizon.start and not first:
+            begins = (datetime.min + self.clocks[0]).time()
+            if begins != horizon.start.time():
+                warn(f"rows from {begins:%H:%M} have no dates, and are taken in order from {horizon.start:%H:%M}")
+        steps = {(after - before) / timedelta(hours=1) % 24 for before, after in pairwise(self.clocks)}
+        if len(steps) != 1 or len(self.values) == span.stop - span.start:
+            return None
+        step = steps.pop()
+        return step if abs(step * len(self.values) - (last - first)) < 1e-6 else None
 
 
 @contextmanager
@@ -110,7 +132,7 @@ class Reader:
             raise CaseError(f"the `unit` '{source.unit}' is not known. Use one like m3/s, cfs or cent/kWh, or `scale`")
         factor, per_hour = conversion(unit, wanted)
         with np.errstate(over="ignore", invalid="ignore"):
-            numbers = np.array(values.numbers(source.decimal)) * factor * source.scale
+            numbers = np.array(values.numbers(source.decimal, wanted)) * factor * source.scale
         if factor != 1:  # so that 6.694 cent/kWh is 66.94
             numbers = np.array([float(f"{number:.14g}") for number in numbers])
         if values.timing is None:
@@ -169,7 +191,7 @@ def _listed(values: Values, numbers: Array, per_hour: bool, source: Source) -> L
     undated = next((f"{table.place(first)}: '{cell[:40]}'" for cell in labels if re.search(r"\d+\D+\d", cell)), "")
     rows = [table.rows[row] for row in order]
     places, texts = [table.place(row) for row in rows], [row.cell(values.column) for row in rows]
-    return Listed(numbers[order], places, texts, per_hour, source, undated)
+    return Listed(numbers[order], places, texts, per_hour, source, undated, _clocks(table, rows))
 
 
 def _order(values: Values) -> list[int]:
@@ -183,9 +205,13 @@ def _order(values: Values) -> list[int]:
             steps = np.diff(numbers)
             if min(numbers) > 1 or np.count_nonzero(steps != 1) != 1 or len(rows) == 2:  # not months 10, 11, 12, 1
                 return sorted(rows, key=numbers.__getitem__)
+    clocks = _clocks(table, table.rows)
+    return rows[::-1] if len(set(clocks)) > 2 and clocks == sorted(clocks, reverse=True) else rows
+
+
+def _clocks(table: Table, rows: list[Row]) -> list[timedelta]:
     for n, column in enumerate(table.columns):
         if column.kind == "hours":
-            clocks = [hours[0].since_midnight for cell in table.cells(n) if (hours := parse_hours(cell))]
-            if len(set(clocks)) > 2 and clocks == sorted(clocks, reverse=True):
-                return rows[::-1]
-    return rows
+            clocks = [hours[0].since_midnight for row in rows if (hours := parse_hours(row.cell(n)))]
+            return clocks if len(clocks) == len(rows) else []
+    return []

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from itertools import pairwise, takewhile
 from typing import Literal
 
 from hydro_models.errors import CaseError, Fault
@@ -17,7 +18,8 @@ from hydro_models.files.tables.units import stated_unit
 Kind = Literal["date", "hours", "number", "text", "empty"]
 MOST_COLUMNS = 20_000
 _NO_VALUE = re.compile(r"[-–—.?*]*|#.*|n/?[ae]|n\.a\.|nan|null|none", re.IGNORECASE)
-_WHOLE = re.compile(r"^(\d+)[.,]00?$")
+_WHOLE = re.compile(r"^(?:[Hh](?=\d\d?$)|(?=\d+[.,]00?$))(\d+).*")
+_WITH_UNIT = re.compile(r"([-−]?\d[\d., ]{0,30}?) ?([^\d\s.,:/-].{0,20})")
 _SAMPLE = 300
 
 
@@ -62,7 +64,7 @@ def years_in(cells: Sequence[str]) -> list[int]:
 
 def with_header(names: Sequence[str], rows: list[Row], sheet: Sheet, titles: Sequence[str] = ()) -> Table:
     names = [_WHOLE.sub(r"\1", name) for name in names]
-    # A program that keeps all numbers as floats writes the hour 1 as 1.0.
+    # A program that keeps all numbers as floats writes the hour 1 as 1.0, and an exchange as H1.
     if whole := {n for n in range(len(names)) if rows and all(_WHOLE.match(row.cell(n)) for row in rows)}:
         rows = [
             Row(line, [_WHOLE.sub(r"\1", c) if n in whole else c for n, c in enumerate(cells)]) for line, cells in rows
@@ -76,6 +78,7 @@ def find_table(sheet: Sheet) -> Table:
     width = max((len(row.cells) for row in rows), default=0)
     if width > MOST_COLUMNS:
         raise CaseError(f"it has more than {MOST_COLUMNS:,} columns. Keep those that the case needs")
+    originals, (rows, units) = rows, _without_units(rows)
     kinds = [_column_kind(rows[:_SAMPLE], n) for n in range(width)]
     first = next((n for n, row in enumerate(rows[:_SAMPLE]) if _holds_data(row, kinds)), None)
     if first is None:
@@ -83,21 +86,40 @@ def find_table(sheet: Sheet) -> Table:
     if first + 1 < len(rows) and _is_header_of_years(rows[first], rows[first + 1 :]):
         first += 1
     last = next((n for n in reversed(range(first, len(rows))) if not _is_footer(rows[n], kinds)), first)
-    above = sheet.rows[: sheet.rows.index(rows[first])]
+    above = list(takewhile(lambda row: row is not originals[first], sheet.rows))
     names, heading = _header(above, kinds)
     repeated = [row.cells for row in heading]  # where files were pasted together
     body = [row for row in rows[first : last + 1] if row.cells not in repeated]
-    may_split_numbers = (
-        names
-        and names[0]
-        and (sheet.delimiter == " " or (sheet.delimiter == "," and "number" in kinds[len(names) - 1 :]))
-    )
-    if may_split_numbers and (long := next((row for row in body if len(row.cells) > len(names)), None)):
-        cause = f"it has more cells than the {len(names)} of the header"
-        remedy = "Put quotes around numbers that hold a comma or a space, or save the file with semicolons"
-        raise CaseError([Fault((), f"{cause}. {remedy}", long.line)])
+    for row in body if names and sheet.delimiter in (",", " ") else ():
+        if len(row.cells) > len(names) and any(re.fullmatch(r"-?\d+ \d.*", f"{a} {b}") for a, b in pairwise(row.cells)):
+            cause = f"it has more cells than the {len(names)} of the header"
+            remedy = "Put quotes around numbers that hold a comma or a space, or save the file with semicolons"
+            raise CaseError([Fault((), f"{cause}. {remedy}", row.line)])
+    if sheet.delimiter == " " and names and any(len(row.cells) != len(names) for row in body):
+        raise CaseError("its rows and header split into different numbers of cells. Separate them by commas or tabs")
     names += [""] * (max((len(row.cells) for row in body), default=0) - len(names))
+    names = [f"{name} [{units[n]}]" if n in units else name for n, name in enumerate(names)]
     return with_header(names, body, sheet, [" ".join(row.cells) for row in above if row not in heading])
+
+
+def _without_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
+    """Where a column has one unit typed beside its numbers, that belongs in its heading."""
+    found = Counter(
+        (n, match[2])
+        for row in rows[:_SAMPLE]
+        for n, cell in enumerate(row.cells)
+        if (match := _WITH_UNIT.fullmatch(cell))
+    )
+    units = {
+        n: unit
+        for (n, unit), count in found.items()
+        if 2 * count > len(rows[:_SAMPLE]) and (stated_unit(f"[{unit}]") or unit in ("EUR", "USD", "GBP", "CHF", "NOK"))
+    }
+
+    def bare(n: int, cell: str) -> str:
+        return match[1] if (match := _WITH_UNIT.fullmatch(cell)) and match[2] == units.get(n) else cell
+
+    return [Row(row.line, [bare(*one) for one in enumerate(row.cells)]) for row in rows] if units else rows, units
 
 
 def _column_kind(rows: Sequence[Row], column: int) -> Kind:
@@ -164,5 +186,7 @@ def _only_units(row: Row, before: Row, values: list[int]) -> bool:
         for cell in cells
     ]
     named_above = all(before.cell(n) for n in values if row.cell(n))
+    if not row.cells[0] and before.cells[0] and any(map(stated_unit, cells)):  # the names are in the row above
+        return named_above
     dashed = re.fullmatch(r"[-–—]|[(\[].*|(?i:yy|dd)\S*mm.*", row.cells[0])  # where the time has no unit
     return named_above and bool(dashed or (any(bare) and 2 * sum(bare) >= len(bare)))

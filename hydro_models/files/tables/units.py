@@ -22,7 +22,7 @@ _VOLUMES = {  # in m³
 _SECONDS = {"s|sec|seg|second": 1, "min|minute": 60, "h|hr|hour": 3600, "d|day": 86_400, "week": 604_800}
 _PER = r"(?: ?/ ?|[_ ]per[_ ]|[_ ])"
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3}
-_HUNDREDTHS = r"(?:euro?[- ]?|€ ?)?(?:cents?|ct|c|¢)|c€|ceur|[oø]re|p|pence|rp\.?|rappen|snt"
+_HUNDREDTHS = r"(?:euro?[- ]?|€ ?)?(?:cents?|ct|¢|[cp](?= ?/|[_ ]per|.kwh))|c€|ceur|[oø]re|pence|rp\.?|rappen|snt"
 _CURRENCIES = r"[€$£]|r\$|us\$|euros?|kr\.?|eur|usd|gbp|chf|[nsd][oek]k|pln|czk|huf|ron|bgn|brl|cad|aud|nzd|try|inr|jpy"
 
 
@@ -37,7 +37,8 @@ def _patterns() -> list[tuple[str, Quantity, float]]:
     for prefix, size in _PREFIXES.items():
         found.append((rf"(?:{_HUNDREDTHS}){_PER}{prefix}wh", "price", 0.01 / size))
         found.append((rf"(?:{_CURRENCIES}){_PER}?{prefix}wh", "price", 1 / size))
-    found += [(r"\S*(?:/| per )mwh", "price", 1.0), (r"\S*(?:/| per )kwh", "price", float("nan"))]
+    money = r"(?:\S*(?:/|[_ ]per[_ ])|(?:price|preis|precio|pris|prix|prezzo|cost).{0,12}?)"  # in a currency not named
+    found += [(f"{money}mwh", "price", 1.0), (f"{money}kwh", "price", float("nan"))]
     found += [("cfs|cusecs?|ft.?/s", "flow", _FOOT**3), ("kcfs", "flow", 1e3 * _FOOT**3)]
     found.append((r"cms|cumecs?|m3 ?s(?:-1)?", "flow", 1.0))
     for volume, m3 in _VOLUMES.items():
@@ -45,7 +46,10 @@ def _patterns() -> list[tuple[str, Quantity, float]]:
     found += [(volume, "volume", m3 / 1e6) for volume, m3 in list(_VOLUMES.items())[:-1]]
     for prefix, size in _PREFIXES.items():
         found += [(f"{prefix}wh", "energy", size), (f"{prefix}w", "power", size)]
-    return [*found, (r"degrees \w+|°[cf]|microsiemens|feet|%|(?<=[(\[])(?:mm|cm|m|ft)(?=[)\]])", "other", 1.0)]
+    return [
+        *found,
+        (r"mm/(?:d|day|h|month)|degrees \w+|°[cf]|microsiemens|feet|%|(?<=[(\[])(?:mm|cm|m|ft)(?=[)\]])", "other", 1.0),
+    ]
 
 
 _UNITS = [(re.compile(rf"(?<![^\W_])(?:{text})(?![^\W_])"), quantity, factor) for text, quantity, factor in _patterns()]

@@ -112,11 +112,11 @@ def chain(link):
         (chain("[*, *, *]"), "aliases expand to more than 5,000,000"),
         (chain("{<<: [*, *, *]}"), "aliases expand to more than 5,000,000"),
         ("a: &a [*a]", "an alias holds itself"),
-        ("a: " + "[" * 50 + "]" * 50, "nested too deeply"),
+        ("a: " + "[1, " * 50 + "]" * 50, "nested too deeply"),
         ("a: " + "[" * 100_000, "nested too deeply"),
         ("#" * 11_000_000, "11 MB, and the limit is 10 MB"),
         (TEXT.replace("periods: 24", "periods: 1e9"), "horizon.periods: .*1000000"),
-        (TEXT.replace("periods: 24", "periods: 900000"), "come to 6,300,000, and the limit is 5,000,000"),
+        (TEXT.replace("periods: 24", "periods: 900000"), "come to 6,300,000, and the limit is 1,500,000"),
     ],
     ids=lambda value: value[:20],
 )

@@ -53,6 +53,12 @@ def read(tmp_path):
         "time,price\n45670.5,1234.5\n45670.54167,-2\n45670.58333,3",
         "time,2025-01-13 12:00,2025-01-13 13:00,2025-01-13 14:00\nprice,1234.5,-2,3",
         "1234.5\n-2\n3",
+        "1234.5,-2,3",
+        "hour,1,2,3\nprice,1234.5,-2,3",
+        "price\n123.45 ct/kWh\n-0.2 ct/kWh\n0.3 ct/kWh",
+        "date,hour,price\n2025-01-13,H13,1234.5\n2025-01-13,H14,-2\n2025-01-13,H15,3",
+        "time,price\n12:00,1234\n12:30,1235\n13:00,-2\n13:30,-2\n14:00,2\n14:30,4",
+        CLEAN.replace("-2\n", "-2,checked\n"),
         "price\n1234,5\n-2\n3,0",
         "hour,price\n3,3\n2,-2\n1,1234.5",
         ",price\n0,1234.5\n1,-2\n2,3",
@@ -86,6 +92,7 @@ def test_months_and_days_follow_the_calendar(read):
         ("price", "Pris [øre/kWh]", 20),
         ("price", "price_eur_per_kwh", 2000),
         ("price", "NOK/MWh", 2),
+        ("price", "price_zone_c_mwh", 2),
         ("inflow", "Q (m³/s)", 2),
         ("inflow", "flow_cfs", 0.056633693),
         ("inflow", "Abfluss [l/s]", 0.002),
@@ -140,6 +147,8 @@ def test_what_is_open_is_refused_with_the_key_that_settles_it(read, text, keys, 
     [
         (CLEAN, {"periods": 4, "gaps": "previous"}, "no value for 2025-01-13 15:00 .*from 2025-01-13 12:00 to"),
         (CLEAN, {"periods": 2, "horizon": {}}, "3 rows.* for 2 periods. Set `horizon.start`"),
+        (CLEAN.replace("2025-01-13 13:00,-2\n", ""), {}, "no row for 2025-01-13 13:00"),
+        (CLEAN.replace("-2", "-999"), {"key": "inflow"}, "line 3: there is no value"),
         (CLEAN, {"column": "prize"}, "no column 'prize'. Did you mean 'price'"),
         (CLEAN, {"colum": "price"}, "price.colum: unknown key"),
         (CLEAN.replace("1234.5", "1,234.5"), {}, "line 2: it has more cells"),
@@ -154,6 +163,11 @@ def test_what_is_open_is_refused_with_the_key_that_settles_it(read, text, keys, 
 def test_a_fault_is_named(read, text, keys, message):
     with pytest.raises(hm.CaseError, match=message):
         read(text, **keys)
+
+
+def test_a_start_without_a_zone_is_read_on_the_clock_of_the_file(read):
+    with pytest.warns(hm.CaseWarning, match="read on their clock"):
+        assert read(CLEAN.replace(":00,", ":00+01:00,")) == [1234.5, -2, 3]
 
 
 def test_without_a_start_only_the_order_counts(read):
