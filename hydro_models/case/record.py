@@ -50,6 +50,7 @@ class Record:
     zone: tzinfo | None  # of the times that carry none
     remedies: Remedies
     gaps: Gaps = None
+    name: str = "a series"  # for warnings
 
     @classmethod
     def of(cls, readings: Sequence[Reading], zone: tzinfo | None, remedies: Remedies, at_end: bool = False) -> Self:
@@ -118,7 +119,7 @@ class Record:
         self._refuse_skipped(edges[0], self.end.max())
         rows = np.append(self.begin, self.end[-1])
         if not np.allclose(np.diff(rows), np.diff(edges), rtol=0.1):  # months of 720 hours are near enough
-            warn(f"the rows {self._extent()} are not spaced like the periods, and are taken in order, one for each")
+            warn(f"{self.name}: the rows {self._extent()} are not spaced like the periods, and are taken in order")
         return replace(self, end=rows[1:]).means(rows, span.start)
 
     def origin(self, start: datetime, horizon: Horizon) -> float:
@@ -132,7 +133,7 @@ class Record:
             cause = "these times have a zone, but `horizon.start` has none"
             if not near.utcoffset():  # few people plan in UTC
                 raise CaseError(f"{cause}. Set `horizon.timezone`")
-            warn(f"{cause}, so it is read on their clock. Set `horizon.timezone` if that is not meant")
+            warn(f"{self.name}: {cause}, so it is read on their clock. Set `horizon.timezone` if that is not meant")
             return start.replace(tzinfo=near.tzinfo).timestamp()
         return instants(start, horizon.zone or self.zone)[0]
 
@@ -200,7 +201,7 @@ class Record:
             text = f"{reading.place}: {cause}, so the rows keep another time. {self.remedies.zone}"
             if len(inside):
                 raise CaseError(text)
-            warn(text)
+            warn(f"{self.name}: {text}")
 
     def _extent(self) -> str:
         return f"from {shown(self.begin[0], self.clock)} to {shown(self.end.max(), self.clock)}"

@@ -85,7 +85,8 @@ def _usgs_site(sheet: Sheet, lines: list[Row], comments: list[str]) -> Table:
     for column in table.columns:
         if match := re.fullmatch(r"(?:x|(\d+))_(\d{5})(?:_(\d{5}))?", column.name):
             what = _described(match, comments)
-            column.name, column.other_names = f"{column.name} ({what}, site {site})", (what, site, match[2])
+            column.name = f"{column.name} ({what}, site {site})"
+            column.other_names = (what, site, site.lstrip("0"), match[2])  # YAML drops the zeros of 09070500
         elif column.kind == "number" and column.name.endswith(("_no", "_cd")):
             column.kind = "text"
     return table

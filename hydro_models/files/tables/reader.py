@@ -78,7 +78,8 @@ class Listed:
         if self.clocks and horizon.start and not first:
             begins = (datetime.min + self.clocks[0]).time()
             if begins != horizon.start.time():
-                warn(f"rows from {begins:%H:%M} have no dates, and are taken in order from {horizon.start:%H:%M}")
+                cause = f"its rows begin at {begins:%H:%M} and have no dates"
+                warn(f"{self.source.file[0]}: {cause}, so they are taken in order from {horizon.start:%H:%M}")
         steps = {(after - before) / timedelta(hours=1) % 24 for before, after in pairwise(self.clocks)}
         if len(steps) != 1 or len(self.values) == span.stop - span.start:
             return None
@@ -143,10 +144,10 @@ class Reader:
     def _record(
         self, values: Values, timing: Timing, numbers: Array, source: Source, horizon: Horizon, file: str
     ) -> Record:
-        table = values.table
+        table, name = values.table, listing(source.file)
         zone = zone_named(source.timezone) if source.timezone else timing.zone or horizon.zone
         if zone is UTC and horizon.start and not (horizon.start.tzinfo or horizon.zone):
-            warn("`horizon.start` has no zone, so it is read in UTC like the file. Set `horizon.timezone` if not so")
+            warn(f"{name}: `horizon.start` has no zone, so it is read in UTC like the file. Set `horizon.timezone`")
         if (key := (id(table), source.dates, zone)) not in self._times:
             self._times[key] = timing.times(source.dates, zone)
         if not (timed := self._times[key]):
@@ -160,7 +161,7 @@ class Reader:
             for row, time, end in timed
         ]
         at_end = source.stamps == "end" if source.stamps else timing.at_end
-        return Record.of(readings, zone, REMEDIES, at_end and not any(one.end for one in timed))
+        return replace(Record.of(readings, zone, REMEDIES, at_end and not any(one.end for one in timed)), name=name)
 
 
 def _refuse_mixed_rows(values: Values, timed: list[Timed]) -> None:
@@ -183,7 +184,7 @@ def _listed(values: Values, numbers: Array, per_hour: bool, source: Source) -> L
     for key in ("timezone", "dates", "stamps", "doubled"):
         if getattr(source, key):
             raise CaseError(f"`{key}` has no effect, since no column holds dates. Remove it, or correct the dates")
-    order = _order(values)
+    order = _order(values, source.file[0])
     first = table.rows[0]
     labels = (
         first.cell(n) for n, one in enumerate(table.columns) if one.kind == "text" and len(set(table.cells(n))) > 1
@@ -194,7 +195,7 @@ def _listed(values: Values, numbers: Array, per_hour: bool, source: Source) -> L
     return Listed(numbers[order], places, texts, per_hour, source, undated, _clocks(table, rows))
 
 
-def _order(values: Values) -> list[int]:
+def _order(values: Values, file: str) -> list[int]:
     """The rows by the column that counts them, or else as they come."""
     table, rows = values.table, list(range(len(values.table.rows)))
     counting = [n for n in counters(table) if n != values.column and all(table.cells(n))]
@@ -205,6 +206,9 @@ def _order(values: Values) -> list[int]:
             steps = np.diff(numbers)
             if min(numbers) > 1 or np.count_nonzero(steps != 1) != 1 or len(rows) == 2:  # not months 10, 11, 12, 1
                 return sorted(rows, key=numbers.__getitem__)
+        elif odd := [row for row in rows[1:] if numbers[row] not in (numbers[row - 1] + 1, min(numbers))]:
+            cause = f"'{table.columns[counting[0]].name}' goes from {numbers[odd[0] - 1]} to {numbers[odd[0]]}"
+            warn(f"{file}: {table.place(table.rows[odd[0]])}: {cause}. The rows are taken as they come, one per period")
     clocks = _clocks(table, table.rows)
     return rows[::-1] if len(set(clocks)) > 2 and clocks == sorted(clocks, reverse=True) else rows
 

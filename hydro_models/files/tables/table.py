@@ -104,12 +104,8 @@ def find_table(sheet: Sheet) -> Table:
 
 def _without_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
     """Where a column has one unit typed beside its numbers, that belongs in its heading."""
-    found = Counter(
-        (n, match[2])
-        for row in rows[:_SAMPLE]
-        for n, cell in enumerate(row.cells)
-        if (match := _WITH_UNIT.fullmatch(cell))
-    )
+    cells = ((n, _WITH_UNIT.fullmatch(cell)) for row in rows[:_SAMPLE] for n, cell in enumerate(row.cells))
+    found = Counter((n, typed[2]) for n, typed in cells if typed)
     units = {
         n: unit
         for (n, unit), count in found.items()
@@ -117,7 +113,8 @@ def _without_units(rows: list[Row]) -> tuple[list[Row], dict[int, str]]:
     }
 
     def bare(n: int, cell: str) -> str:
-        return match[1] if (match := _WITH_UNIT.fullmatch(cell)) and match[2] == units.get(n) else cell
+        match = _WITH_UNIT.fullmatch(cell)
+        return match[1] if match and match[2] == units.get(n) else cell
 
     return [Row(row.line, [bare(*one) for one in enumerate(row.cells)]) for row in rows] if units else rows, units
 

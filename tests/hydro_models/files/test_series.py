@@ -176,6 +176,19 @@ def test_without_a_start_only_the_order_counts(read):
         assert read(HOLE, horizon={}) == [1234.5, 3, 4]
 
 
+def test_a_count_that_skips_is_remarked_on(read):
+    with pytest.warns(hm.CaseWarning, match=r"p.csv: line 4: 'hour' goes from 2 to 4"):
+        assert read("hour,price\n1,5\n2,6\n4,7") == [5, 6, 7]
+
+
+@pytest.mark.parametrize("start", ["2025-01-13T13:00:00+01:00", "2025-01-13 12:00:00Z", "2025-01-13T07:00-05:00"])
+def test_a_start_in_yaml_keeps_its_zone(tmp_path, start):
+    (tmp_path / "p.csv").write_text(IN_UTC)
+    lake = "reservoirs: {lake: {max: 1, initial: 0, inflow: {file: p.csv}}}"
+    (tmp_path / "case.yaml").write_text(f"horizon:\n  periods: 1\n  start: {start}\n{lake}")
+    assert hm.load(tmp_path / "case.yaml").reservoirs["lake"].inflow[1] == 1234.5
+
+
 def test_an_outcome_takes_the_rows_of_its_stage(tmp_path):
     (tmp_path / "p.csv").write_text(CLEAN)
     (tmp_path / "case.yaml").write_text(
