@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d++\.?\d*+|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPELLED = {
     mark: re.compile(
         rf"[+-]?(\d+|[1-9]\d{{0,2}}([{groups}]\d{{3}})+|[1-9]\d?(,\d\d)+,\d{{3}}|(?=[{mark}]\d))"

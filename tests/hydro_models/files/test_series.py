@@ -149,6 +149,7 @@ def test_what_is_open_is_refused_with_the_key_that_settles_it(read, text, keys, 
         (CLEAN, {"periods": 2, "horizon": {}}, "3 rows.* for 2 periods. Set `horizon.start`"),
         (CLEAN.replace("2025-01-13 13:00,-2\n", ""), {}, "no row for 2025-01-13 13:00"),
         (CLEAN.replace("-2", "-999"), {"key": "inflow"}, "line 3: there is no value"),
+        (CLEAN.replace("-2", "9" * 100_000 + "x"), {}, "line 3: .* is not a number"),  # and soon
         (CLEAN, {"column": "prize"}, "no column 'prize'. Did you mean 'price'"),
         (CLEAN, {"colum": "price"}, "price.colum: unknown key"),
         (CLEAN.replace("1234.5", "1,234.5"), {}, "line 2: it has more cells"),
