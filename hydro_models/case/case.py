@@ -15,6 +15,8 @@ from hydro_models.case.maintenance import Task
 from hydro_models.case.part import Part, faults_in
 from hydro_models.case.plant import Plant
 from hydro_models.case.reservoir import Reservoir
+from hydro_models.case.salvage import salvaged
+from hydro_models.case.sources import all_faults, with_pandas_read
 from hydro_models.case.uncertainty import Stage
 from hydro_models.case.values import NOTHING, ZERO, Array, Name, Named, Series
 from hydro_models.errors import CaseError
@@ -26,25 +28,36 @@ class Case(Part):
     """A river and its power system. The keywords are the keys of the case format; a mistake raises `CaseError`."""
 
     format: int = FORMAT
+    """The version of the case format."""
     name: Name | None = None
+    """A label for results."""
     objective: Literal["profit", "cost"] = "profit"
+    """Maximise the profit, or minimise the same with the other sign."""
     horizon: Horizon
     reservoirs: Annotated[Named[Reservoir], Field(min_length=1)]
     plants: Named[Plant] = NOTHING
     demand: Demand = ZERO
+    """MW to be met: a series, or one for each load level."""
     market: Market | None = None
+    """Without it nothing is bought or sold."""
     thermals: Named[Thermal] = NOTHING
     zones: Named[Zone] = NOTHING
     lines: Named[Line] = NOTHING
     maintenance: Named[Task] = NOTHING
+    """Tasks whose starts are to be chosen."""
     uncertainty: tuple[Stage, ...] = ()
+    """Stages that together cover the horizon."""
     final_value: FinalValue | None = None
+    """What the final volumes are worth together."""
 
     def __init__(self, /, **keys: Any) -> None:
+        given, unread = with_pandas_read(keys)
         try:
-            super().__init__(**keys)
+            super().__init__(**given)
         except ValidationError as error:
-            raise CaseError(faults_in(error)) from None
+            faults = list(faults_in(error))
+            faults += find_faults(salvaged(Case, given), faults)
+            raise CaseError(all_faults(unread, faults)) from None
         if faults := find_faults(self):
             raise CaseError(faults)
 
@@ -75,7 +88,7 @@ class Case(Part):
         graph = nx.MultiDiGraph()
         graph.add_nodes_from(self.reservoirs)
         for name, plant in self.plants.items():
-            if plant.to:
+            if plant.from_ and plant.to:
                 graph.add_edge(plant.from_, plant.to, kind="plant", name=name, delay=plant.delay)
         for name, reservoir in self.reservoirs.items():
             if reservoir.spill_to:
