@@ -101,4 +101,5 @@ def solve_equivalent(job: Job, solver: Settings | None = None) -> Solution:
     whole = Equivalent(job.program)
     answer, x, _ = solve_matrix(whole.matrix, solver or job.solver, job.watch, job.gap)
     runs = whole.runs(x) if answer.found else None
-    return Solution(runs, answer.cost, answer.bound, answer.status == "infeasible", limit=answer.why or None)
+    infeasible = answer.status == "infeasible"
+    return Solution(runs, answer.cost, answer.bound, infeasible, limit=answer.why or None, details=answer.details)

@@ -66,7 +66,7 @@ def _solve_program(job: Job, solver: Settings) -> Solution:
     start = _first_schedule(job, solver)
     answer, x, duals = solve_matrix(program.matrix, solver, job.watch, job.gap, start)
     if start is not None and answer.cost > program.matrix.value(start):
-        answer, x = Answer("stopped", program.matrix.value(start), answer.bound, answer.why), start
+        answer, x = replace(answer, status="stopped", cost=program.matrix.value(start)), start
     if not answer.found:
         return _ended(answer)
     if duals is None:
@@ -112,11 +112,13 @@ def _found(job: Job, answer: Answer, x: Array, duals: Array | None) -> Solution:
     program = job.program
     marginals = None if duals is None else program.marginals(duals)
     bound = max(answer.bound, job.watch.bound) if answer.status == "stopped" else answer.bound
-    return Solution([program.run(x)], program.matrix.value(x), bound, limit=answer.why or None, marginals=marginals)
+    runs, cost = [program.run(x)], program.matrix.value(x)
+    return Solution(runs, cost, bound, limit=answer.why or None, marginals=marginals, details=answer.details)
 
 
 def _ended(answer: Answer) -> Solution:
-    return Solution(bound=answer.bound, infeasible=answer.status == "infeasible", limit=answer.why or None)
+    infeasible = answer.status == "infeasible"
+    return Solution(bound=answer.bound, infeasible=infeasible, limit=answer.why or None, details=answer.details)
 
 
 @hookimpl

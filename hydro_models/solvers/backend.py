@@ -27,10 +27,16 @@ class Answer:
     cost: float = math.inf  # finite exactly where there is a solution
     bound: float = -math.inf
     why: str = ""  # the solver's own word for what stopped it
+    nodes: int | None = None  # of branch and bound, where there are integers and the solver tells
 
     @property
     def found(self) -> bool:
         return math.isfinite(self.cost)
+
+    @property
+    def details(self) -> dict[str, Any]:
+        """For the `details` of a solution."""
+        return {} if self.nodes is None else {"nodes": self.nodes}
 
 
 class Loaded(Protocol):

@@ -85,8 +85,9 @@ class GurobiModel:
     def _answer(self) -> Answer:
         model = self._model
         why = next(name for name in dir(GRB.Status) if name.isupper() and getattr(GRB.Status, name) == model.Status)
+        nodes = int(model.NodeCount) if model.IsMIP else None
         if why in ("INFEASIBLE", "UNBOUNDED"):
-            return Answer("infeasible" if why == "INFEASIBLE" else "unbounded")
+            return Answer("infeasible" if why == "INFEASIBLE" else "unbounded", nodes=nodes)
         if why != "OPTIMAL" and why not in _LIMITS:
             raise SolveError(
                 f"Gurobi failed: {why}. Look for numbers of extreme size in the case, or try another solver"
@@ -97,7 +98,9 @@ class GurobiModel:
             return Answer("stopped", why=why)
         cost = model.ObjVal if model.SolCount else math.inf
         bound = _or_infinite(getattr(model, "ObjBound", -math.inf))
-        return Answer("optimal", cost, bound) if why == "OPTIMAL" else Answer("stopped", cost, bound, why)
+        if why == "OPTIMAL":
+            return Answer("optimal", cost, bound, nodes=nodes)
+        return Answer("stopped", cost, bound, why, nodes)
 
     def values(self) -> Array:
         return np.array(self._model.getAttr("X", self._variables))

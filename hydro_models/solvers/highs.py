@@ -114,7 +114,7 @@ class Highs:
         if status == Status.kModelEmpty:
             return Answer("optimal", cost := highs.getObjectiveOffset()[1], cost)
         if status == Status.kInfeasible:
-            return Answer("infeasible")
+            return Answer("infeasible", nodes=max(highs.getInfo().mip_node_count, 0) if self._has_integers else None)
         if status in (Status.kUnbounded, Status.kUnboundedOrInfeasible):
             return Answer("unbounded")
         why = highs.modelStatusToString(status)
@@ -128,7 +128,9 @@ class Highs:
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         cost = info.objective_function_value if found else math.inf
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-        return Answer("optimal", cost, bound) if status == Status.kOptimal else Answer("stopped", cost, bound, why)
+        if status == Status.kOptimal:
+            return Answer("optimal", cost, bound, nodes=info.mip_node_count)
+        return Answer("stopped", cost, bound, why, max(info.mip_node_count, 0))
 
     def _read(self) -> Any:
         if self._solution is None:

@@ -47,10 +47,13 @@ class ScipModel:
             model.optimize()
         except Exception as error:  # pyscipopt raises nothing more exact
             raise SolveError(f"SCIP failed: {error}. Try another seed or solver") from None
+        nodes = model.getNTotalNodes()  # over all restarts
         if (why := model.getStatus()) in ("infeasible", "unbounded", "inforunbd"):
-            return Answer("infeasible" if why == "infeasible" else "unbounded")
+            return Answer("infeasible" if why == "infeasible" else "unbounded", nodes=nodes)
         cost, bound = model.getObjVal() if model.getNSols() else math.inf, self._finite(model.getDualbound())
-        return Answer("optimal", cost, bound) if why in ("optimal", "gaplimit") else Answer("stopped", cost, bound, why)
+        if why in ("optimal", "gaplimit"):
+            return Answer("optimal", cost, bound, nodes=nodes)
+        return Answer("stopped", cost, bound, why, nodes)
 
     def _finite(self, value: float) -> float:
         return math.copysign(math.inf, value) if self._model.isInfinity(abs(value)) else value
