@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
     from hydro_models.solving import build, solve
+    from hydro_models.studies import Study, compare
 
 __all__ = [
     "Case",
@@ -24,8 +25,10 @@ __all__ = [
     "Result",
     "ScheduleError",
     "SolveError",
+    "Study",
     "UsageError",
     "build",
+    "compare",
     "generate",
     "lattice",
     "load",
@@ -44,6 +47,8 @@ _HOMES = {
     "generate": "generator",
     "build": "solving",
     "solve": "solving",
+    "Study": "studies",
+    "compare": "studies",
 }
 
 

@@ -83,7 +83,7 @@ def prepare(
     progress: Progress | None = None,
 ) -> tuple[Job, Choice]:
     """The clock starts here."""
-    _check_numbers(gap, time_limit, workers, seed)
+    check_numbers(gap, time_limit, workers, seed)
     chosen = choose(_checked(case), formulation, method, constraints, options, solver=solver)
     settings = Settings(choose_solver(solver, chosen.formulation.linear), seed, options=chosen.solver_options)
     watch = Watch(time_limit, 1 if case.objective == "cost" else -1, progress)
@@ -123,7 +123,7 @@ def _checked(case: object) -> Case:
     return case
 
 
-def _check_numbers(gap: Any, time_limit: Any, workers: Any, seed: Any) -> None:
+def check_numbers(gap: Any, time_limit: Any, workers: Any, seed: Any) -> None:
     if not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
         raise UsageError(f"the gap must be a number from 0, such as 1e-4, not {gap!r}")
     if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):

@@ -16,6 +16,9 @@ from hydro_models.wording import counted, suggest
 
 _DAY = timedelta(days=1)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:[.,]0+|[ T]00:00(?::00)?)?|(\d{4})[-/](\d\d?)[-/](\d\d?)")
+_GROUPED = re.compile(r"(\d\d)[,. ](\d{3})[,. ](\d{3})")  # a spreadsheet takes YYYYMMDD for a number
+_HEADINGS = (re.compile(r"(?i)dat[ae]\b|day$"), re.compile(r"(?i)(hour|ora|period|delta[._ ]?t)"))
+_NATIONAL_PRICE = "pun"  # the Italian market's files list the zones beside it
 _LAYOUT = "Each row must hold a date as YYYYMMDD, the period of that day from 1, and a value"
 
 
@@ -28,7 +31,7 @@ class _Row(NamedTuple):
 
 def parse_day(text: str) -> date | None:
     """Only with the year first: 01/02/2004 means another day in each country."""
-    if match := _YEAR_FIRST.fullmatch(text):
+    if match := _YEAR_FIRST.fullmatch(_GROUPED.sub(r"\1\2\3", text)):
         with suppress(ValueError):
             return date(*(int(part) for part in match.groups() if part))
     return None
@@ -48,6 +51,7 @@ class History:
 
     def _read(self, file: Path) -> None:
         rows, self._decimal_comma[file] = read_rows(file)
+        rows = _in_order(rows)
         days = {text: parse_day(text) for text in {cells[0] for _, cells in rows}}
         first = next((n for n, (_, cells) in enumerate(rows) if days[cells[0]]), None)
         if first is None:
@@ -113,6 +117,8 @@ class History:
 
     def _value(self, row: _Row, column: str | None) -> float:
         heading, position = self._headings[row.file], 2
+        if column is None and _NATIONAL_PRICE in heading[2:]:
+            column = _NATIONAL_PRICE
         if column is not None:
             if column.casefold() not in heading[2:]:
                 raise _fault(f"there is no column '{column}'. {suggest(column, filter(None, heading[2:]))}", row.file)
@@ -122,6 +128,18 @@ class History:
             cause = f"'{cell[:40]}' is not a number" if cell else "the value is missing"
             raise _fault(f"{cause}. Correct it, or choose another date", row.file, row.line)
         return value
+
+
+def _in_order(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """With the date and the period in front, where a heading names them elsewhere."""
+    for _, heading in rows[:10]:
+        front = [n for name in _HEADINGS for n, cell in enumerate(heading) if name.match(cell)]
+        if len(set(front)) == len(front) == 2 and front != [0, 1] and any(map(_HEADINGS[0].match, heading)):
+            order = [*front, *(n for n in range(len(heading)) if n not in front)]
+            return [
+                (line, [(cells + [""] * len(order))[n] for n in order] + cells[len(order) :]) for line, cells in rows
+            ]
+    return rows
 
 
 def _clocks_may_change(day: date) -> bool:

@@ -61,7 +61,7 @@ def tabulated(case: Case, name: str, points: int | None, volumes: int | None, as
     least, most = plant.unit_range
     if not most:
         return dict(keys)  # a pump alone
-    keys = {key: value for key, value in keys.items() if key not in _POWER_KEYS.split()}
+    keys = {key: value for key, value in keys.items() if key not in _POWER_KEYS}
     if plant.flow and points is None:
         exact = flow = np.array(plant.flow)
         keys["flow_range"] = plant.flow_range
