@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
     from hydro_models.solving import build, solve
-    from hydro_models.studies import Study, compare
+    from hydro_models.studies.comparing import compare
+    from hydro_models.studies.study import Study
 
 __all__ = [
     "Case",
@@ -47,8 +48,8 @@ _HOMES = {
     "generate": "generator",
     "build": "solving",
     "solve": "solving",
-    "Study": "studies",
-    "compare": "studies",
+    "Study": "studies.study",
+    "compare": "studies.comparing",
 }
 
 

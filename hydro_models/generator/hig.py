@@ -21,7 +21,7 @@ from hydro_models.generator.tables import USUAL_POINTS, decimals, suviana, tabul
 from hydro_models.wording import counted, listing
 
 _PRICE_FILE = re.compile(r"anno[ _]?\d{4}\.csv", re.IGNORECASE)
-_YEAR = 365.25
+_LEAP_YEAR = 2000
 
 Window = tuple[tuple[float, ...], ...]  # by column and period
 
@@ -133,14 +133,15 @@ class Hig(Family):
     def _prices(self, history: History, a_day: int, count: int) -> list[list[float]]:
         """Further scenarios start on the same day of the week, in the nearest weeks."""
         starts = [day for day in history.days if (day - self.date).days % 7 == 0]
-        found = self._windows(history, a_day, count, [self.price_column], starts, lambda days: abs(days))
+        found = self._windows(history, a_day, count, [self.price_column], starts, lambda day: abs(day - self.date))
         return [[round(price, 2) for price in prices] for (prices,) in found]
 
     def _inflows(self, history: History, a_day: int, count: int, template: Case) -> list[dict[str, list[float]]]:
         """Further scenarios start in the same season: on that day of the nearest years, then on the days around."""
 
-        def season(days: int) -> tuple[int, int]:
-            return round(abs(math.remainder(days, _YEAR)) / 2), abs(days)
+        def season(day: datetime.date) -> tuple[float, datetime.timedelta]:
+            in_the_year = (day.replace(year=_LEAP_YEAR) - self.date.replace(year=_LEAP_YEAR)).days
+            return abs(math.remainder(in_the_year, 366)), abs(day - self.date)
 
         named = [name for name in template.reservoirs if history.has_column(name)]
         found = self._windows(history, a_day, count, named or [None], history.days, season)
@@ -160,7 +161,7 @@ class Hig(Family):
         count: int,
         columns: Iterable[str | None],
         starts: list[datetime.date],
-        distance: Callable[[int], Any],
+        distance: Callable[[datetime.date], Any],
     ) -> list[Window]:
         """The stretch from the date itself, and the nearest others that are complete and do not overlap."""
 
@@ -168,7 +169,7 @@ class Hig(Family):
             return tuple(tuple(history.window(start, self.periods, a_day, column)) for column in columns)
 
         found, length = {self.date: window(self.date)}, math.ceil(self.periods / a_day)
-        for start in sorted(starts, key=lambda day: distance((day - self.date).days)):
+        for start in sorted(starts, key=distance):
             if len(found) == count:
                 break
             if all(abs((start - other).days) >= length for other in found):

@@ -1,6 +1,1 @@
-"""Comparison studies: every combination of cases and choices, run in isolation, stored and analysed."""
-
-from hydro_models.studies.comparing import compare
-from hydro_models.studies.study import Study
-
-__all__ = ["Study", "compare"]
+"""Comparison studies. Nothing is imported here, so that the process of a run need not wait for pandas and plotly."""

@@ -111,7 +111,7 @@ class _Instance:
         if self.multi:
             yield _one("J", len(self.lakes))
         yield _one("T", len(case.periods))
-        yield from self.fan() if case.uncertainty else self.series()
+        yield from self.fan() if case.uncertainty else [self.series()]
         yield _one("delta_t", _common([*case.horizon.hours], "hours"))
         yield from self.reservoirs()
         yield from self.machines()
@@ -128,17 +128,23 @@ class _Instance:
             raise _refusal("needs prices, but the case has no `market`")
         return self.case.market.price.over(len(self.case.periods)).tolist()
 
-    def series(self) -> Iterator[_Table]:
+    def series(self) -> _Table:
         prices = list(enumerate(self.price(), 1))
-        if not self.multi:
-            rows = [(t, self.lakes[0][1].inflow[t], price) for t, price in prices]
-            yield _Table("inflows prices", rows, "PERIODS", True)
-            return
-        yield _Table("prices", prices, "PERIODS", True)
-        inflows = [
-            (j, t, lake.inflow[t], _m3(lake.min[t]), _m3(lake.max[t])) for j, lake in self.lakes for t, _ in prices
+        if self.multi:
+            return _Table("prices", prices, "PERIODS", True)
+        return _Table(
+            "inflows prices", [(t, self.lakes[0][1].inflow[t], price) for t, price in prices], "PERIODS", True
+        )
+
+    def limits(self) -> _Table:
+        """With the inflows, unless scenarios have their own."""
+        known = not self.case.uncertainty
+        rows = [
+            (j, t, *[lake.inflow[t]] * known, _m3(lake.min[t]), _m3(lake.max[t]))
+            for j, lake in self.lakes
+            for t in self.case.periods
         ]
-        yield _Table("inflows v_min v_max", inflows, "RESERVOIRS", True)
+        return _Table("inflows v_min v_max" if known else "v_min v_max", rows, "RESERVOIRS", True)
 
     def fan(self) -> Iterator[_Table]:
         inflows, prices, odds = self.pairs()
@@ -148,9 +154,6 @@ class _Instance:
         for name, values, indices in (("inflows", inflows, "ISCENARIOS"), ("prices", prices, "PSCENARIOS")):
             rows = [(*(n + 1 for n in index), value) for index, value in np.ndenumerate(values)]
             yield _Table(name, rows, f"{indices} PERIODS")
-        if self.multi:
-            limits = [(j, t, _m3(lake.min[t]), _m3(lake.max[t])) for j, lake in self.lakes for t in self.case.periods]
-            yield _Table("v_min v_max", limits, "RESERVOIRS", True)
 
     def pairs(self) -> tuple[Any, Any, Any]:
         """The scenarios of inflow, those of price, and the probability of each pair."""
@@ -180,7 +183,7 @@ class _Instance:
             for j, lake in self.lakes
         ]
         if self.multi:
-            yield _Table("v_0 v_T", ends, "RESERVOIR")
+            yield from (self.limits(), _Table("v_0 v_T", ends, "RESERVOIR"))
         else:
             lake = self.lakes[0][1]
             yield from map(_one, ("v_min", "v_max", "v_0", "v_T"), (_m3(lake.min[1]), _m3(lake.max[1]), *ends[0][1:]))

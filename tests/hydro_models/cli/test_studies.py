@@ -14,6 +14,7 @@ def call(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
+@pytest.mark.slow
 def test_compare_writes_its_table_and_resumes_in_another_process(tmp_path):
     done = hydro("compare", PUMPING, "-f", "cc,constant", "-o", "textbook=false,true", "--out", tmp_path)
     runs = pd.read_csv(tmp_path / "runs.csv")

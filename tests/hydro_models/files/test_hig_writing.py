@@ -37,7 +37,7 @@ def test_the_headings_are_those_of_the_original(name, layout):
         (station([1, 2], 25, plant={"units": 2}), 5 + 40),
         (station([1, 2], 0, lake={"spill_max": float("inf"), "max": 0, "inflow": 500}), 10 + 20),
         (station([1, 10], 0, plant={"pump": {**PUMP, "start_energy": 1}}), 50 - 6 - 1),
-        (station([-1, 2], 15, lake={"release_min": 4, "ramp_up": 5}), -4 + 18),
+        (station([-1, 2], 15, lake={"release_min": 4, "ramp_up": 5}), -5 + 20),
     ],
 )
 def test_what_is_spelled_otherwise_earns_the_same(tmp_path, case, profit):

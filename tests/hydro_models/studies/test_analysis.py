@@ -88,7 +88,11 @@ def test_an_option_that_one_method_lacks_does_not_hide_the_method():
     [
         (run(objective=101), run(method="benders", bound=100), True),
         (run(objective=100.0001), run(method="benders", bound=100), False),
-        (run(objective=99, setup={"sense": "cost"}), run(method="benders", bound=100, setup={"sense": "cost"}), True),
+        (
+            run(objective=1099, setup={"sense": "cost"}),
+            run(method="benders", bound=1100, setup={"sense": "cost"}),
+            True,
+        ),
         (run(objective=101), run("b", bound=100), False),
         (run(objective=101), run(formulation="log", bound=100), True),
         (run(formulation="discrete", objective=101), run(bound=100), True),

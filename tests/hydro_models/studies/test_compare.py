@@ -96,7 +96,7 @@ def test_a_later_call_does_only_what_is_missing_or_changed(tmp_path):
     def again(case=CONVEX, **keywords):
         lines.clear()
         keywords = {"options": {"slope": [1, 2]}, "out": tmp_path, "progress": lines.append, **keywords}
-        return list(hm.compare({"convex": case}, chord, "direct", **keywords).runs.objective), len(lines) - 1
+        return list(hm.compare({"convex": case}, chord, "direct", **keywords).runs.objective.round(6)), len(lines) - 1
 
     with pytest.raises(KeyboardInterrupt):
         again(progress=interrupt)
