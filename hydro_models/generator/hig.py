@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import product
@@ -13,7 +14,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, InstanceOf, model_validator
 
 from hydro_models.case import Case
-from hydro_models.errors import CaseError, UsageError
+from hydro_models.case.reach import water_faults
+from hydro_models.errors import CaseError, CaseWarning, UsageError
 from hydro_models.files import load
 from hydro_models.generator.family import Family, refuse_huge
 from hydro_models.generator.history import History, parse_day
@@ -97,7 +99,10 @@ class Hig(Family):
             outcomes = [{"inflow": inflow, "price": price} for inflow, price in product(inflows, prices)]
             odds = np.outer(inflow_odds, price_odds).ravel()
             data["uncertainty"] = [{"periods": self.periods, "outcomes": outcomes, "probability": odds}]
-        return self._checked({**data, "name": self._name(template, data["plants"].values())})
+        case = self._checked({**data, "name": self._name(template, data["plants"].values())})
+        for fault in water_faults(case):
+            warnings.warn(f"{case.name} has no schedule: {fault}", CaseWarning, stacklevel=3)
+        return case
 
     def _checked(self, data: dict[str, Any]) -> Case:
         try:
@@ -109,6 +114,8 @@ class Hig(Family):
         case = load(self.plant) if isinstance(self.plant, Path) else self.plant or suviana()
         if case.uncertainty:
             raise UsageError("the plant's case has `uncertainty`, but scenarios come from the history. Remove it")
+        if self.as_published and not any(plant.uses_head for plant in case.plants.values()):
+            raise UsageError("`as_published` shifts heads, but no plant's power is given by its head. Remove it")
         if self.initial is None and self.final is None:
             return case
         if len(case.reservoirs) > 1:

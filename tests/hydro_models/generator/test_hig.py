@@ -81,6 +81,11 @@ def test_the_final_volume_follows_the_initial_one_unless_it_is_given(history):
     assert [(lake.initial, lake.final_min) for lake in lakes] == [(30, 30), (30, 29)]
 
 
+def test_a_flood_that_the_plant_cannot_pass_is_pointed_out(history):
+    with pytest.warns(hm.CaseWarning, match="has no schedule"):
+        generate(history, date="2021-03-23", inflow_scale=1000)
+
+
 def test_a_day_on_which_the_clocks_change_may_be_short(tmp_path):
     lines = [line for line in rows(lambda d, h: 100 * d + h) if not line.startswith("20210328;24")]
     assert prices(generate(write(tmp_path, lines), date="2021-03-28"))[-2:] == [623, 701]

@@ -79,6 +79,12 @@ def test_a_row_has_the_size_the_relaxation_and_the_versions(rough):
     assert row.variables > row.integers >= 1 and row.nonzeros > row.constraints and "highspy=" in row.versions
 
 
+def test_a_second_call_keeps_the_rows(rough):
+    first, folder = rough
+    again = hm.compare(CONVEX, "cc", ["astar", "direct"], time_limit=1.5, out=folder)
+    pd.testing.assert_frame_equal(again.runs, first.runs)
+
+
 def test_a_false_claim_is_flagged_on_both_rows_and_in_the_report(rough):
     study, folder = rough
     assert list(study.runs.contradicts.dropna()) == ["cc direct highs", "cc unruly highs does=lie"]
@@ -86,6 +92,7 @@ def test_a_false_claim_is_flagged_on_both_rows_and_in_the_report(rough):
     assert list(pd.read_csv(folder / "runs.csv").status) == list(hm.Study.load(folder).runs.status)
 
 
+@pytest.mark.slow
 def test_a_later_call_does_only_what_is_missing_or_changed(tmp_path):
     (chord, _), lines = notebook_plugins(), []
 

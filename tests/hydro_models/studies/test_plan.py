@@ -1,11 +1,15 @@
 """Which runs a study stands for, and how it knows them again."""
 
+import pytest
+
 import hydro_models as hm
 from hydro_models.extension.registry import installed
 from hydro_models.plugin import Formulation
 from hydro_models.studies.digests import of_plugin
 from hydro_models.studies.inputs import named_cases
+from hydro_models.studies.ledger import Ledger
 from hydro_models.studies.plan import Grid, plan
+from hydro_models.studies.records import Outcome
 from tests.support.cases import needs_scip, station
 
 
@@ -45,6 +49,30 @@ def test_a_class_is_known_again_until_its_code_or_a_constant_changes():
     versions = [("unit.a = LIMIT", 1), ("unit.a = LIMIT", 1), ("unit.a = LIMIT", 2), ("unit.b = LIMIT", 1)]
     first, same, *others = (defined(*version) for version in versions)
     assert first == same and len({first, *others}) == 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "retry", "kept"),
+    [
+        ({}, False, [True, True, True]),
+        ({}, True, [True, True, False]),
+        ({"time_limit": 20}, False, [True, False, False]),
+        ({"time_limit": 1}, False, [False, False, False]),
+        ({"gap": 0.01}, False, [False, False, False]),
+        ({"price": 2}, False, [False, False, False]),
+    ],
+)
+def test_which_rows_a_later_call_keeps(tmp_path, changes, retry, kept):
+    def setups(price=1, gap=1e-4, time_limit=10):
+        grid = Grid(["cc"], ["direct"], [None], [1, 2, 3], {}, (), gap, time_limit, 1)
+        return [task.setup for task in plan({"case": station([price])}, grid)]
+
+    first = Ledger(tmp_path)
+    for setup, status in zip(setups(), ("optimal", "feasible", "crashed"), strict=True):
+        first.add(setup, Outcome(status=status, seconds=5), None)
+    first.save()
+    assert (second := Ledger(tmp_path)).resume(setups(**changes), retry) == kept
+    assert second.resume(setups(), False) == [True, True, True]  # nothing was lost by asking
 
 
 def test_cases_get_names_that_differ(tmp_path):
