@@ -29,9 +29,7 @@ def contradictions(stored: StudyFile) -> Iterator[Contradiction]:
     for group in groups.values():
         for (i, found), (j, claimed) in product(group, repeat=2):
             if (text := _conflict(found, claimed)) and i != j and _bounded_by(found, claimed, stored.models):
-                alike = (
-                    "" if found.setup.model == claimed.setup.model else ", though both claim to follow the same power"
-                )
+                alike = "" if found.setup.model == claimed.setup.model else ", though both claim the same power"
                 yield Contradiction(i, j, text + alike)
 
 
