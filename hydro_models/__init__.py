@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from hydro_models.policy.lattice import lattice
     from hydro_models.result import Result
     from hydro_models.solving import build, solve
+    from hydro_models.studies.comparing import compare
+    from hydro_models.studies.study import Study
 
 __all__ = [
     "Case",
@@ -25,8 +27,10 @@ __all__ = [
     "Result",
     "ScheduleError",
     "SolveError",
+    "Study",
     "UsageError",
     "build",
+    "compare",
     "generate",
     "lattice",
     "load",
@@ -47,6 +51,8 @@ _HOMES = {
     "generate": "generator",
     "build": "solving",
     "solve": "solving",
+    "Study": "studies.study",
+    "compare": "studies.comparing",
 }
 
 
