@@ -13,6 +13,7 @@ from hydro_models.case import Case
 from hydro_models.case.remarks import remarks
 from hydro_models.errors import CaseWarning, ScheduleError, SolveError, UsageError
 from hydro_models.extension.choice import Choice, choose
+from hydro_models.extension.compatibility import refusal
 from hydro_models.extension.kinds import Formulation, Method, SideConstraint
 from hydro_models.factory.readout import model_notes
 from hydro_models.job import Job, Solution
@@ -93,8 +94,8 @@ def prepare(
 def run(job: Job, chosen: Choice, work: Callable[[], Solution]) -> Result:
     with job.watch.catching_ctrl_c():
         try:
-            if refusal := chosen.method.refusal(job):
-                raise UsageError(f"the method '{chosen.method.label}' cannot take this: {refusal}")
+            if why := refusal(job, chosen.method):
+                raise UsageError(f"the method '{chosen.method.label}' cannot take this: {why}")
             solution = work()
         except InfeasibleRowError as error:
             solution = Solution(infeasible=True, notes=[str(error)])
@@ -105,6 +106,9 @@ def _result(job: Job, chosen: Choice, solution: Solution) -> Result:
     names = {"formulation": chosen.formulation.label, "method": chosen.method.label, "solver": job.solver.name}
     if not isinstance(solution, Solution):
         raise SolveError(f"the method '{names['method']}' returned {type(solution).__name__}, not a Solution")
+    if job.constraints and job.built is None and solution.runs is not None:  # the simulator knows no side constraint
+        unseen = f"never read the model, so it cannot have kept the side constraint '{job.constraints[0].label}'"
+        raise UsageError(f"the method '{names['method']}' {unseen}. Use the method direct")
     try:
         fields = judge(job, solution)
     except ScheduleError as error:

@@ -41,8 +41,12 @@ class _Function(SideConstraint):
 
     _function: Callable[[Block], object] = PrivateAttr()
 
-    def add_to(self, model: Block) -> None:
-        self._function(model)
+    @property
+    def label(self) -> str:
+        return getattr(self._function, "__name__", type(self._function).__name__)
+
+    def add_to(self, model: Block) -> object:
+        return self._function(model)
 
 
 def choose(
@@ -72,6 +76,14 @@ def choose(
             f"the option {_FOR_SOLVER}{next(iter(for_solver))} has no effect where nothing is solved. Remove it"
         )
     return Choice(formulation, method, constraints, for_solver, notes)
+
+
+def configure(kind: type[P], given: Any, options: Mapping[str, Any] | None) -> P:
+    """One plugin alone, to which all the options must belong."""
+    own, for_solver = _sorted_options(options)
+    plugin = _configure(kind, given, own)
+    _refuse_unknown({**own, **{_FOR_SOLVER + key: value for key, value in for_solver.items()}}, [plugin])
+    return plugin
 
 
 def _constraint(given: Any, options: Mapping[str, Any]) -> SideConstraint:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import inspect
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hydro_models.errors import UsageError
 from hydro_models.simulator.promise import Follows
-from hydro_models.wording import listing
+from hydro_models.wording import listing, suggest
 
 if TYPE_CHECKING:
     from hydro_models.factory.powerhouse import Powerhouse, Unit
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from hydro_models.job import Job, Solution
     from hydro_models.policy import Policy
     from hydro_models.sample import Sample
+
+Needs = Literal["model", "matrix", "points"]
 
 
 class Plugin(BaseModel):
@@ -29,6 +31,9 @@ class Plugin(BaseModel):
             super().__init__(**options)
         except ValidationError as error:
             first = error.errors()[0]
+            if first["type"] == "missing" and len(first["loc"]) == 1:
+                key = first["loc"][0]
+                raise UsageError(f"'{self.label}' needs the option {key}. Give it, as in -o {key}=VALUE") from None
             cause = first["msg"].removeprefix("Value error, ")
             if first["type"] == "extra_forbidden":
                 cause = f"it is unknown. Its options are: {listing(type(self).model_fields, most=40) or 'none'}"
@@ -38,6 +43,10 @@ class Plugin(BaseModel):
     @property
     def label(self) -> str:
         return getattr(self, "name", type(self).__name__)
+
+    @classmethod
+    def required_options(cls) -> list[str]:
+        return [key for key, field in cls.model_fields.items() if field.is_required()]
 
     @classmethod
     def description(cls) -> str:
@@ -70,8 +79,13 @@ class Formulation(Plugin):
 class Method(Plugin):
     """A way to find a schedule and a bound."""
 
-    needs: ClassVar[Literal["model", "matrix", "points"]] = "model"
-    """Of a formulation: any Pyomo model, a linear one, or operating points only."""
+    needs: ClassVar[Needs] = "model"
+    """Of a formulation: any Pyomo model, a linear one, or operating points only, with no side constraint."""
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        if cls.needs not in get_args(Needs):
+            raise UsageError(f"{cls.__name__} has needs = {cls.needs!r}. {suggest(cls.needs, get_args(Needs))}")
 
     def refusal(self, job: Job) -> str | None:
         """Why it cannot take this job, and what would work. Asked before `solve`."""
@@ -88,5 +102,6 @@ class Method(Plugin):
 class SideConstraint(Plugin):
     """Further rows for the model, which every method must honour."""
 
-    def add_to(self, model: Block) -> None:
+    def add_to(self, model: Block) -> object:
+        """Add rows and variables to the finished model, and leave its objective alone. Nothing need be returned."""
         raise UsageError(f"the side constraint '{self.label}' does not define `add_to`")

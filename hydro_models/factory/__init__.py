@@ -16,6 +16,7 @@ from hydro_models.factory.maintenance import add_maintenance
 from hydro_models.factory.powerhouse import Powerhouses  # type: ignore[attr-defined] # declared by Pyomo
 from hydro_models.factory.pumps import add_pump
 from hydro_models.factory.ramps import add_ramps
+from hydro_models.factory.side_constraints import add_side_constraints
 from hydro_models.factory.status import add_status
 from hydro_models.factory.surplus import harmless_surplus
 from hydro_models.factory.water import add_reservoirs, add_water_balances
@@ -58,6 +59,5 @@ def build_model(case: Case, formulation: Formulation, constraints: Sequence[Side
             model.objective = pyo.Objective(expr=pyo.quicksum(profit), sense=pyo.maximize)
         else:
             model.objective = pyo.Objective(expr=pyo.quicksum(-term for term in profit), sense=pyo.minimize)
-        for constraint in constraints:
-            constraint.add_to(model)
+        add_side_constraints(model, constraints)
     return model
