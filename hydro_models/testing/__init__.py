@@ -1,0 +1,8 @@
+"""Checks that the author of a plugin calls from pytest. Each raises an `AssertionError` that says what is wrong."""
+
+from hydro_models.testing.cases import small_valley
+from hydro_models.testing.constraint import check_constraint
+from hydro_models.testing.formulation import check_formulation
+from hydro_models.testing.method import check_method
+
+__all__ = ["check_constraint", "check_formulation", "check_method", "small_valley"]
