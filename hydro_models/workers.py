@@ -15,6 +15,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Generic, Self, TypeVar
 
+import cloudpickle
+
 from hydro_models.errors import HydroError
 
 R = TypeVar("R")
@@ -99,7 +101,7 @@ class Workers(Generic[R]):
                     if (reply := pending.pop(n).result()) is None:
                         pending[n] = self._send(executor, self._recipe, 0, calls[n])
                     else:
-                        self._heard[reply[0]], answers[n] = len(self._news), reply[1]
+                        self._heard[reply.replica], answers[n] = len(self._news), reply.answer
         except HydroError:
             raise
         except Exception as error:  # each kind of executor has its own way to say that a worker is gone
@@ -136,7 +138,6 @@ class _Process(_Replica):
     """A replica in a process of its own. Unlike Python's pools, loky does not run the user's script again there."""
 
     def __init__(self, recipe: Call) -> None:
-        import cloudpickle
         import loky
 
         super().__init__(recipe)
@@ -162,14 +163,29 @@ def _do(news: list[Call], call: Call) -> Any:
     return _kept.replica.do(news, call)
 
 
-class _Parcel:
+class _Travelling:
+    """It goes by cloudpickle, which takes along the classes of a notebook, where no worker could import them."""
+
+    def __getstate__(self) -> bytes:
+        return cloudpickle.dumps(vars(self))
+
+    def __setstate__(self, state: bytes) -> None:
+        vars(self).update(pickle.loads(state))
+
+
+class _Reply(_Travelling):
+    def __init__(self, replica: str, answer: Any) -> None:
+        self.replica, self.answer = replica, answer
+
+
+class _Parcel(_Travelling):
     """One object, since Dask would read tuples that start with a function as tasks of its own."""
 
     def __init__(self, run: str, recipe: Call | None, since: int, news: list[Call], call: Call) -> None:
         self.run, self.recipe, self.since, self.news, self.call = run, recipe, since, news, call
 
 
-def _serve(parcel: _Parcel, _: str) -> tuple[str, Any] | None:
+def _serve(parcel: _Parcel, _: str) -> _Reply | None:
     """Runs in a worker. None asks for the task again, with the recipe and all the news."""
     replica = getattr(_kept, "replica", None)
     if replica is None or replica.run != parcel.run:
@@ -178,7 +194,7 @@ def _serve(parcel: _Parcel, _: str) -> tuple[str, Any] | None:
         replica = _kept.replica = _Replica(parcel.recipe, parcel.run)
     if replica.heard < parcel.since:
         return None
-    return replica.name, replica.do(parcel.news[replica.heard - parcel.since :], parcel.call)
+    return _Reply(replica.name, replica.do(parcel.news[replica.heard - parcel.since :], parcel.call))
 
 
 def _size(executor: Any) -> int:
