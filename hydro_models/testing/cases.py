@@ -70,11 +70,11 @@ def _outcome(upper: list[float], lower: list[float], price: list[float]) -> dict
 
 
 def _valley(price: list[float], **keys: Any) -> Case:
+    upper = {"max": 40 * HOUR, "initial": 20 * HOUR, "inflow": 5, "water_value": 30 / HOUR}
     reservoirs = {
-        "upper": {"max": 40 * HOUR, "initial": 20 * HOUR, "final_min": 8 * HOUR, "inflow": 5, "spill_to": "lower"},
+        "upper": {**upper, "final_min": 8 * HOUR, "spill_to": "lower"},
         "lower": {"max": 24 * HOUR, "initial": 10 * HOUR, "inflow": 2, "water_value": 9 / HOUR},
     }
-    reservoirs["upper"]["water_value"] = 30 / HOUR
     table = {"flow": [4, 7, 10, 12], "volume": [0, 40 * HOUR], "power": [[2.3, 3.8, 8.5, 9.4], [2.7, 4.2, 9.5, 10.6]]}
     plants = {
         "upper": {"from": "upper", "to": "lower", "delay": 1, "start_cost": 30, **table},

@@ -107,7 +107,7 @@ def test_a_method_that_never_reads_the_model_cannot_pass_over_a_side_constraint(
 
 
 def test_needs_must_be_known():
-    with pytest.raises(hm.UsageError, match="needs = 'matrics'. Did you mean 'matrix'"):
+    with pytest.raises(hm.UsageError, match=r"needs = 'matrics'\. Did you mean 'matrix'"):
         stranger("matrics")
 
 

@@ -72,9 +72,8 @@ def ration(model):
     model.ration = pyo.Constraint(expr=sum(model.plant["upper"].mean_flow(t) for t in model.periods) <= 15)
 
 
-@pytest.mark.parametrize(
-    "method", ["remote", *(pytest.param(name, marks=pytest.mark.slow) for name in ("benders", "sddp", "lagrangian"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["remote", "benders", "sddp", "lagrangian"])
 def test_they_work_with_several_workers_and_with_a_pool_of_processes(method):
     done = subprocess.run([sys.executable, "-c", SESSION, method], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -30,7 +30,7 @@ def test_formulations(name):
         ("log", {"head": True, "head_points": 3}),
         ("cc", {"textbook": True}),
         ("mccormick", {"cells": "2x2"}),
-        ("mccormick", {"cells": "2x2", "disjunction": "big-m"}),
+        ("mccormick", {"cells": "2x1", "disjunction": "big-m"}),
         ("sgmsp", {"disjunction": "hull-planes"}),
         ("sgmsp", {"disjunction": "big-m"}),
     ],
