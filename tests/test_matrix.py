@@ -1,9 +1,11 @@
 """Every linear formulation under every installed method that works on the model."""
 
+import pyomo.environ as pyo
 import pytest
 
 import hydro_models as hm
-from hydro_models.testing import small_valley
+from hydro_models.plugin import SideConstraint
+from hydro_models.testing import check_constraint, small_valley
 from tests.support.cases import close, optimum
 from tests.support.plugins import FORMULATIONS, METHODS, from_template
 
@@ -35,3 +37,26 @@ def test_a_valid_bound_and_a_good_schedule(name, uncertainty, maintenance, metho
     assert best - 0.02 * (best - STARTING_WATER) <= result.objective <= best * (1 + 1e-6)
     if method == "benders":
         assert (result.status, result.objective) == ("optimal", close(best))
+
+
+class Ration(SideConstraint):
+    """Each kind stays within one asset, where a block solver that reads only the case would miss it."""
+
+    kind: str
+
+    def add_to(self, model):
+        flows = list(model.plant["upper"].flow.values())
+        if self.kind == "row":
+            model.ration = pyo.Constraint(expr=sum(flows[1:3]) <= 14)
+        for flow in flows[1:3] if self.kind != "row" else ():
+            getattr(flow, self.kind)(7)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["row", "setub", "fix"])
+def test_a_side_constraint_holds_at_operating_points(kind):
+    def holds(case, schedule):
+        return schedule.plants["upper"].flow[1:3].sum() <= 14 + 1e-6
+
+    cases = [small_valley(), small_valley(uncertainty=True)]
+    check_constraint(Ration(kind=kind), holds, formulation="discrete", cases=cases)

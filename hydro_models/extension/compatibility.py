@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import pyomo.environ as pyo
 
-from hydro_models.errors import HydroError
 from hydro_models.extension.defaults import default_formulation
 from hydro_models.extension.kinds import Formulation, Method, Plugin
 from hydro_models.extension.registry import installed
@@ -64,7 +63,7 @@ def _against_needs(job: Job, method: Method) -> str | None:
 def _takes(job: Job, method: Method) -> bool:
     try:
         return not _against_needs(job, method) and not refusal(job, method)
-    except HydroError:
+    except Exception:  # a faulty plugin that nobody asked for is no remedy, and must not hide the refusal
         return False
 
 
