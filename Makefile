@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint bench
+.PHONY: demo test test-slow lint docs bench
 
 demo: $(VENV)/.product
 	$(BIN)/hydro solve examples/valley.yaml
@@ -18,6 +18,9 @@ lint: $(VENV)/.linters
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.manual
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.product
 	$(BIN)/python -m benchmarks
@@ -35,4 +38,8 @@ $(VENV)/.tests: $(VENV)/.product
 
 $(VENV)/.linters: $(VENV)/.tests
 	$(BIN)/python -m pip install -q -e ".[lint]"
+	touch $@
+
+$(VENV)/.manual: $(VENV)/.product
+	$(BIN)/python -m pip install -q -e ".[docs]"
 	touch $@

@@ -50,7 +50,7 @@ def simulate(
     seed: Annotated[int | None, typer.Option(metavar="N", help="For the draws.")] = None,
     key: SeriesKeys = None,
     constraint: ConstraintNames = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write result.json and CSV tables here.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the result and its report here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Follow a policy in sampled scenarios, or through past years."""
@@ -77,7 +77,7 @@ def simulate(
         result = result.model_copy(update={"details": {**result.details, "years": list(by_year)}})
     try:
         if out:
-            save_result(result, out, policy.case)
+            save_result(result, out)
     finally:  # a full disk must not cost the answer
         lines = [f"{result.sense} in {year}: {one.objective:,.2f}" for year, one in by_year.items()]
         print(result.to_json() if as_json else "\n\n".join(filter(None, [result.summary(), "\n".join(lines)])))

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from hydro_models.case.values import LARGEST
 from hydro_models.errors import CaseError, Fault
-from hydro_models.files.text import parse_number, read_rows
+from hydro_models.files.numbers import decimal_marks, parse_number
+from hydro_models.files.sheets import Sheet, read_sheets
 from hydro_models.wording import counted, suggest
 
 _DAY = timedelta(days=1)
@@ -44,14 +45,16 @@ class History:
         self.what, self.source = what, files[0] if len(files) == 1 else files[0].parent
         self._days: dict[date, list[_Row]] = defaultdict(list)
         self._headings: dict[Path, list[str]] = {}
-        self._decimal_comma: dict[Path, bool] = {}
+        self._decimal: dict[Path, str | None] = {}
         for file in files:
             self._read(file)
         self.days = sorted(self._days)
 
     def _read(self, file: Path) -> None:
-        rows, self._decimal_comma[file] = read_rows(file)
-        rows = _in_order(rows)
+        sheet, *others = [sheet for sheet in read_sheets(file) if sheet.rows] or [Sheet([])]
+        if others:
+            raise _fault("the workbook has several sheets. Keep the one with the history", file)
+        rows = _in_order([(row.line, row.cells) for row in sheet.rows if not row.is_comment])
         days = {text: parse_day(text) for text in {cells[0] for _, cells in rows}}
         first = next((n for n, (_, cells) in enumerate(rows) if days[cells[0]]), None)
         if first is None:
@@ -60,15 +63,17 @@ class History:
         heading = next((cells for _, cells in reversed(rows[:first]) if any(cells[2:])), [])
         self._headings[file] = [cell.casefold() for cell in heading]
         width = len(heading or rows[first][1])
+        marks = decimal_marks({cell for _, cells in rows[first:] for cell in cells[2:]})
+        self._decimal[file] = marks.pop() if len(marks) == 1 else "." if sheet.delimiter in (",", "") else None
         for line, cells in rows[first:]:
             if cells == heading:  # files that were joined
                 continue
             if (day := days[cells[0]]) is None:
                 raise _fault(f"'{cells[0][:40]}' is not a date. {_LAYOUT}", file, line)
-            period = parse_number(cells[1], self._decimal_comma[file]) if len(cells) > 2 else None
+            period = parse_number(cells[1], ".") if len(cells) > 1 else None
             if period is None or not period.is_integer() or period < 1:
                 raise _fault(f"'{' '.join(cells[1:3])[:40]}' is not a period and a value. {_LAYOUT}", file, line)
-            if not self._decimal_comma[file] and any(cells[width:]):
+            if sheet.delimiter == "," and any(cells[width:]):
                 raise _fault(
                     "the row has more cells than the heading. With decimal commas, part cells by ;", file, line
                 )
@@ -124,7 +129,13 @@ class History:
                 raise _fault(f"there is no column '{column}'. {suggest(column, filter(None, heading[2:]))}", row.file)
             position = heading.index(column.casefold(), 2)
         cell = row.cells[position] if position < len(row.cells) else ""
-        if (value := parse_number(cell, self._decimal_comma[row.file])) is None or not abs(value) <= LARGEST:
+        try:
+            value = parse_number(cell, self._decimal[row.file])
+        except ValueError as doubt:
+            raise _fault(
+                f"{doubt}. Write it with no separator of thousands and two or four decimals", row.file, row.line
+            ) from None
+        if value is None or not abs(value) <= LARGEST:
             cause = f"'{cell[:40]}' is not a number" if cell else "the value is missing"
             raise _fault(f"{cause}. Correct it, or choose another date", row.file, row.line)
         return value

@@ -32,9 +32,10 @@ _EFFECTS = "What each level adds to the normalised time, against the first level
 _TOO_FEW = "There are too few runs for this. It needs two treatments, and several cases or seeds that some run solved."
 
 
-def write_report(folder: Path) -> None:
+def write_report(folder: Path) -> Path:
     """Write `report.html` beside the folder's `study.json`."""
     write_files({folder / PAGE: page("Comparison study", list(_sections(Study.load(folder))))})
+    return folder / PAGE
 
 
 def _sections(study: Study) -> Iterator[Section]:

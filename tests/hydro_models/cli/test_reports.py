@@ -23,6 +23,14 @@ def test_the_report_is_drawn_again_from_the_folder_alone(tmp_path):
     assert (folder / "report.html").read_bytes() == first and b"market price" in first
 
 
+def test_the_report_of_a_study_is_drawn_again(tmp_path):
+    hm.compare(station([2, 3]), "cc", out=tmp_path)
+    first = (tmp_path / "report.html").read_bytes()
+    (tmp_path / "report.html").unlink()
+    assert hydro("report", tmp_path).exit_code == 0
+    assert (tmp_path / "report.html").read_bytes() == first and b"Comparison study" in first
+
+
 def test_ctrl_c_before_any_schedule_leaves_the_folder_alone(tmp_path, monkeypatch):
     hm.save(station([2, 3]), case := tmp_path / "case.yaml")
     (earlier := hm.solve(station([1]))).save(tmp_path, report=False)
