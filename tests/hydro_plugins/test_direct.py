@@ -34,6 +34,15 @@ def test_every_solver_equals_enumeration(seed, solver, interface):
     assert (result.status, result.objective) == (("infeasible", None) if best is None else ("optimal", close(best)))
 
 
+@pytest.mark.parametrize("gap", [0, 0.002])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_head_start_leaves_the_optimum_and_every_bound_valid(seed, gap):
+    case = hm.generate("valley", reservoirs=2, points=6, periods=8, seed=seed)
+    best, result = optimum(case, options={"textbook": True}), hm.solve(case, "incremental", "direct", gap=gap)
+    assert result.status == "optimal" and result.objective == close(best, rel=max(gap, 1e-6))
+    assert min(step.bound for step in result.history if step.bound is not None) >= best * (1 - 1e-6)
+
+
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize(
     ("name", "cost"), [("three-stages", 8333.3333), ("random-price", 10625), ("markov-climate", 8072.9167)]

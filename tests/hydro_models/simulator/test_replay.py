@@ -8,7 +8,7 @@ import pytest
 
 import hydro_models as hm
 from hydro_models.simulator.split import best_split
-from hydro_plugins.direct import Direct
+from hydro_plugins.direct.method import Direct
 from tests.support.cases import CASES, VALLEY, close, station
 
 

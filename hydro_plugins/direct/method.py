@@ -14,15 +14,15 @@ from hydro_models.plugin import (
     NotLinearError,
     Settings,
     Solution,
-    hookimpl,
     linearise,
-    open_backend,
     polish,
     solve_equivalent,
     solve_matrix,
     solve_model,
     too_large,
+    within_gap,
 )
+from hydro_plugins.direct.head_start import Start, head_start
 
 
 class Direct(Method):
@@ -32,6 +32,8 @@ class Direct(Method):
 
     interface: Literal["matrix", "appsi"] = "matrix"
     """How a linear model reaches HiGHS or Gurobi: compiled to a matrix, which is quicker, or through Pyomo's appsi."""
+    textbook: bool = False
+    """Leave it all to the solver's own defaults, with no first schedule from the relaxation."""
 
     def refusal(self, job: Job) -> str | None:
         if not job.case.uncertainty:
@@ -50,7 +52,7 @@ class Direct(Method):
         if job.case.uncertainty:
             return solve_equivalent(job, solver)
         if self.interface == "matrix" and solver.name in WITH_BACKEND and _compiles(job):
-            return _solve_program(job, solver)
+            return _solve_program(job, solver, Start() if self.textbook else head_start(job, solver))
         return _solve_model(job, solver)
 
 
@@ -61,37 +63,22 @@ def _compiles(job: Job) -> bool:
         return False
 
 
-def _solve_program(job: Job, solver: Settings) -> Solution:
-    program = job.program
-    start = _first_schedule(job, solver)
-    answer, x, duals = solve_matrix(program.matrix, solver, job.watch, job.gap, start)
-    if start is not None and answer.cost > program.matrix.value(start):
-        answer, x = replace(answer, status="stopped", cost=program.matrix.value(start)), start
-    if not answer.found:
+def _solve_program(job: Job, solver: Settings, start: Start) -> Solution:
+    matrix, watch = job.program.matrix, job.watch
+    x, duals = start.x, None
+    answer = Answer("optimal", np.inf if x is None else matrix.value(x), watch.bound, nodes=start.nodes)
+    if not within_gap(answer.cost, answer.bound, 0.999 * job.gap):
+        last, found, duals = solve_matrix(matrix, solver, watch, job.gap, x)
+        if last.cost <= answer.cost:
+            answer, x = last, found
+        else:
+            answer = replace(last, status="stopped", cost=answer.cost)
+        answer = replace(answer, nodes=None if last.nodes is None else last.nodes + start.nodes)
+    if x is None or not answer.found:
         return _ended(answer)
     if duals is None:
-        x, duals = polish(program.matrix, x, job.watch)
+        x, duals = polish(matrix, x, watch)
     return _found(job, answer, x, duals)
-
-
-def _first_schedule(job: Job, solver: Settings) -> Array | None:
-    """Where binaries place the head, solvers are slow to find a schedule. The relaxation's volumes settle them all."""
-    matrix, watch = job.program.matrix, job.watch
-    if job.formulation.follows not in ("surface", "nothing") or not matrix.integer.any():
-        return None
-    backend = open_backend(matrix.relaxed(), solver)
-    if not (relaxed := backend.solve(watch, record=True)).found:
-        return None
-    watch.record(bound=relaxed.bound)
-    volumes = np.concatenate(list(job.program.volume_columns.values()))
-    volumes = volumes[volumes >= 0]
-    backend.set_bounds(volumes, backend.values()[volumes], backend.values()[volumes])
-    backend.set_integer(np.flatnonzero(matrix.integer), True)
-    if not backend.solve(watch.within(min(watch.remaining / 2, 1 + 2 * watch.seconds)), gap=0.01).found:
-        return None
-    x, _ = polish(matrix, backend.values(), watch)
-    watch.record(cost=matrix.value(x))
-    return x
 
 
 def _solve_model(job: Job, solver: Settings) -> Solution:
@@ -119,8 +106,3 @@ def _found(job: Job, answer: Answer, x: Array, duals: Array | None) -> Solution:
 def _ended(answer: Answer) -> Solution:
     infeasible = answer.status == "infeasible"
     return Solution(bound=answer.bound, infeasible=infeasible, limit=answer.why or None, details=answer.details)
-
-
-@hookimpl
-def hydro_methods() -> list[type[Method]]:
-    return [Direct]
