@@ -58,5 +58,16 @@ def test_a_side_constraint_holds_at_operating_points(kind):
     def holds(case, schedule):
         return schedule.plants["upper"].flow[1:3].sum() <= 14 + 1e-6
 
-    cases = [small_valley(), small_valley(uncertainty=True)]
-    check_constraint(Ration(kind=kind), holds, formulation="discrete", cases=cases)
+    rule, cases = Ration(kind=kind), [small_valley(), small_valley(uncertainty=True)]
+    check_constraint(rule, holds, formulation="discrete", cases=cases, methods=["direct", "benders", "lagrangian"])
+    check_constraint(rule, holds, formulation="discrete", cases=cases[:1], methods=["sddp"])
+
+
+@pytest.mark.slow
+def test_sddp_reports_the_gap_that_a_side_constraint_opens():
+    """The ration makes the future so far from convex that even the best cuts lead to a policy 2.4% short."""
+    case, rules = small_valley(uncertainty=True), [Ration(kind="row")]
+    best, result = optimum(case, "discrete", constraints=rules), hm.solve(case, "discrete", "sddp", constraints=rules)
+    assert result.objective <= best <= result.bound and result.status == "feasible"
+    assert any("convex envelope" in note for note in result.notes)
+    assert sum(result.mean_schedule["flow"]["upper"][1:3]) <= 14 + 1e-6

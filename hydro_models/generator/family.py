@@ -1,5 +1,6 @@
 """What all families share: their fields are their parameters, and these name the case."""
 
+from abc import abstractmethod
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -31,8 +32,8 @@ class Family(BaseModel):
             cause = first["msg"].removeprefix("Value error, ").replace("Input should", "it must")
             raise UsageError(f"{key}={first['input']}: {cause}" if key else cause) from None
 
-    def case(self) -> Case:
-        raise NotImplementedError
+    @abstractmethod
+    def case(self) -> Case: ...
 
     def name(self, stem: str, *told: str, between: str = "-") -> str:
         """The stem, which tells some parameters, and each other parameter that is not at its default."""

@@ -112,7 +112,8 @@ class Lagrangian(Method):
                 before = watch.seconds
                 recovery.sweep(trial, watch)
                 sweeping += watch.seconds - before
-            if watch.over or job.watch.closed(job.gap) or not len(prices.start):
+            runaway = not abs(trial.bound) < 1e6 * size  # a block gave no bound, or the case has no schedule
+            if runaway or watch.over or job.watch.closed(job.gap) or not len(prices.start):
                 break
             steps.add(*dual.planes(trial))
             if steps.converged(error=tolerance, slope=1e-4):

@@ -22,7 +22,7 @@ from hydro_models.plugin import (
     open_backend,
     polish,
 )
-from hydro_plugins.sddp.linear import LinearStage, OutOfTimeError, Solved
+from hydro_plugins.sddp.linear import LinearStage, Solved, stopped
 from hydro_plugins.sddp.outlook import posed
 
 _FEW_CUTS = 100  # so many all go into a MIP. Of more, it gets those that the LP holds
@@ -140,12 +140,12 @@ class IntegerStage:
                 watch if start is None else watch.within(watch.remaining / 50),
                 min(self._tolerance / max(abs(size), 1e-9), 0.01),
             )
+            if start is not None and not answer.found and not watch.over:
+                return answer, start
+            if answer.status == "stopped" and (watch.over or not answer.found):
+                raise stopped(answer, watch)
         except SolveError as error:
             raise self._linear.failure(outcome, str(error), matrix) from None
-        if start is not None and not answer.found and not watch.over:
-            return answer, start
-        if answer.status == "stopped" and (watch.over or not answer.found):
-            raise OutOfTimeError
         if answer.status == "unbounded" and not may_be_unbounded:
             raise self._linear.failure(outcome, "it is unbounded. Look for a plugin's variable without limits", matrix)
         return answer, backend.values() if answer.found else None

@@ -90,6 +90,8 @@ class Knowledge:
         """By outcome, the plane that the pool has highest in this state."""
         planes = np.zeros((len(stage.possible), stage.incoming + 1))
         for family, pool in zip(stage.families, self._pools[stage.number], strict=True):
+            if not pool.size:  # a worker that joined late was spared the others' duals
+                self.solve(stage, None, int(family[0]), Watch())
             planes[family, 0], planes[family, 1:] = pool.best(state)
         return planes
 

@@ -26,6 +26,11 @@ class StageError(SolveError):
     """The arguments are the message and the subproblem."""
 
 
+def stopped(answer: Answer, watch: Watch) -> Exception:
+    """A solver that stops well before the time is up would do so again in every iteration."""
+    return OutOfTimeError() if watch.remaining < 1 else SolveError(f"the solver stopped ({answer.why})")
+
+
 class Solved(NamedTuple):
     """In any state and outcome of the family, the value is at least constant + slope · state + by_shift · shift.
 
@@ -66,7 +71,7 @@ class LinearStage:
             answer = self._solve_warm(state, outcome, watch)
         except SolveError:
             answer = Answer("unbounded")
-        if answer.status == "stopped":
+        if answer.status == "stopped" and watch.over:
             raise OutOfTimeError
         if answer.status == "optimal":
             assert self._backend
@@ -86,12 +91,7 @@ class LinearStage:
             self._x = backend.values()
             heights, theta = cuts.at(self._x[stage.outgoing]), self._x[-1] * self.unit
             broken = (heights > theta + 1e-8 * (abs(theta) + self.unit)).nonzero()[0]
-            if not len(broken) or not len(
-                broken := np.setdiff1d(
-                    broken,
-                    self._cut_in_row,
-                )
-            ):
+            if not len(broken) or not len(broken := np.setdiff1d(broken, self._cut_in_row)):
                 self._solves += 1
                 self._row_duals = backend.duals()[self._own_rows :]
                 self._last_used[self._row_duals != 0] = self._solves
@@ -160,7 +160,7 @@ class LinearStage:
     def _once(self, matrix: Matrix, watch: Watch) -> tuple[Answer, Backend]:
         backend = open_backend(matrix, replace(self._solver, warm=False))
         if (answer := backend.solve(watch)).status == "stopped":
-            raise OutOfTimeError
+            raise stopped(answer, watch)
         return answer, backend
 
     def _read(self, backend: Backend, cost: float, x: Array | None, state: Array, outcome: int, unit: float) -> Solved:

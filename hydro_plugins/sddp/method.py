@@ -75,13 +75,8 @@ class Sddp(SddpOptions):
 
     def _train(self, training: Training, small: bool, watch: Watch) -> str:
         """Says why it stopped."""
-        most = (
-            self.iterations
-            if self.iterations is not None
-            else _USUAL_ITERATIONS
-            if math.isinf(watch.remaining)
-            else math.inf
-        )
+        usual = _USUAL_ITERATIONS if math.isinf(watch.remaining) else math.inf
+        most = usual if self.iterations is None else self.iterations
         first, seconds, saved = training.iterations, watch.remaining, watch.seconds
         shares = _SHARES[len(self._phases(training, small))]
         for n, share in enumerate(shares):

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import hydro_models as hm
-from tests.support.cases import HOUR, INTERPOLATING, close, optimum, station
+from tests.support.cases import HOUR, INTERPOLATING, close, optimum, seeds, station
 from tests.support.enumeration import best_by_enumeration
 from tests.support.random_cases import tiny_valley
 
@@ -25,7 +25,7 @@ def test_discrete_equals_enumeration(seed):
     assert (result.status, result.objective) == (("infeasible", None) if best is None else ("optimal", close(best)))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(20, 60))
 def test_interpolating_formulations_equal_each_other_with_and_without_needless_binaries(seed):
     case = hm.Case(**tiny_valley(seed))
     first = hm.solve(case, "cc", gap=0, options={"textbook": True})

@@ -10,7 +10,7 @@ from hydro_models.plugin import Job
 from hydro_plugins.benders.options import BendersOptions
 from hydro_plugins.benders.prepare import prepared_master
 from hydro_plugins.benders.split import split
-from tests.support.cases import BACKENDS, HOUR, close, optimum, reference_rows, solve_reference, station
+from tests.support.cases import BACKENDS, HOUR, close, optimum, reference_rows, seeds, solve_reference, station
 from tests.support.enumeration import best_by_enumeration
 from tests.support.random_cases import stochastic_valley, tiny_valley
 
@@ -41,7 +41,7 @@ def maintenance_fan(seed):
 
 
 @pytest.mark.parametrize("solver", BACKENDS)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(8, 20))
 def test_the_tree_equals_direct(seed, solver):
     equals_direct(maintenance_fan(seed), "sgmsp", solver)
 
@@ -50,9 +50,9 @@ def test_the_tree_equals_direct(seed, solver):
 @pytest.mark.parametrize(
     "chosen", [[], *([name] for name in SEVEN), SEVEN, ["core_point"], ["reuse_duals"]], ids="+".join
 )
-def test_each_acceleration_leaves_the_optimum_unchanged(chosen, solver):
-    for seed in range(4):
-        equals_direct(maintenance_fan(seed), "sgmsp", solver, **PLAIN | dict.fromkeys(chosen, True))
+@pytest.mark.parametrize("seed", seeds(1, 4))
+def test_each_acceleration_leaves_the_optimum_unchanged(seed, chosen, solver):
+    equals_direct(maintenance_fan(seed), "sgmsp", solver, **PLAIN | dict.fromkeys(chosen, True))
 
 
 @pytest.mark.parametrize("search", ["tree", "rounds"])
@@ -78,7 +78,7 @@ def test_a_plan_that_makes_one_scenario_infeasible_is_cut_off(search):
 
 @pytest.mark.parametrize("maintenance", [False, True])
 @pytest.mark.parametrize("stages", [(4,), (2, 2)])
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(2, 5))
 def test_integers_in_the_recourse_stay_exact(seed, stages, maintenance):
     equals_direct(stochastic_valley(seed, stages, whole_units=True, maintenance=maintenance), "incremental")
 

@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import hydro_models as hm
-from tests.support.cases import BACKENDS, CASES, VALLEY, close, optimum, reference_rows, solve_reference
+from tests.support.cases import BACKENDS, CASES, VALLEY, close, optimum, reference_rows, seeds, solve_reference
 from tests.support.enumeration import best_by_enumeration
 from tests.support.random_cases import discrete_valley, stochastic_valley, tiny_valley
 
@@ -32,7 +32,7 @@ def test_bound_and_schedule_enclose_what_enumeration_finds(seed):
     check_encloses(hm.Case(**data), best_by_enumeration(data))
 
 
-@pytest.mark.parametrize("seed", [*range(24), *(pytest.param(n, marks=pytest.mark.slow) for n in range(24, 150))])
+@pytest.mark.parametrize("seed", seeds(10, 150))
 def test_paths_in_valleys_with_delays_and_spill_enclose_direct(seed):
     case = hm.Case(**discrete_valley(seed, spill=seed % 2))
     check_encloses(case, hm.solve(case, "discrete", "direct", gap=0).objective)

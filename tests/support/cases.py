@@ -46,6 +46,11 @@ def close(value, rel=1e-6):
     return pytest.approx(value, rel=rel, abs=1e-5)
 
 
+def seeds(quick, total):
+    """`make test` takes the first few, and CI all."""
+    return [pytest.param(seed, marks=() if seed < quick else pytest.mark.slow) for seed in range(total)]
+
+
 def reference_rows(*parts, formulation=None):
     """The rows of the shared reference whose case has one of these in its path."""
     if not SHARED.is_dir():

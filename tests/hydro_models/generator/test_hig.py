@@ -155,6 +155,7 @@ def test_a_reservoir_takes_the_column_of_its_name(tmp_path):
         (["20210322;1;5", "20211322;2;5"], "line 3: '20211322' is not a date"),
         (["22/03/2021;1;5"], "no row starts with a date"),
         (["20210322;0;5"], "line 2: '0 5' is not a period"),
+        (["20210322;1;1.234"], "line 2: .1.234. may be 1.234 or 1234"),
         (["Date,Hour,Price", "20210322,1,5,25"], "line 2: the row has more cells than the heading"),
         (rows(lambda d, h: 1, [0], 23) + rows(lambda d, h: 1, [1, 2, 3]), "2021-03-22 has 23 periods, not 24"),
         (rows(lambda d, h: 1, [0, 2, 3]), "no prices for 2021-03-23; they cover 2021-03-22 to 2021-03-22, 2021-03-24"),

@@ -5,7 +5,7 @@ import pytest
 
 import hydro_models as hm
 from hydro_plugins.paths import operating_graph
-from tests.support.cases import HOUR, close, optimum, reference_rows, solve_reference, station
+from tests.support.cases import HOUR, close, optimum, reference_rows, seeds, solve_reference, station
 from tests.support.enumeration import best_by_enumeration
 from tests.support.random_cases import discrete_valley
 
@@ -26,7 +26,7 @@ def test_every_search_equals_enumeration(seed):
         assert outcome(hm.Case(**data), method, options) == (None if best is None else close(best))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(3, 40))
 def test_spill_a_lower_lake_and_trade_limits_are_modelled_or_refused(seed):
     rng, data = random.Random(seed), discrete_valley(seed, lakes=1 + seed % 2, periods=14, spill=seed % 4 == 0)
     data["plants"].pop("lake1", None)

@@ -14,6 +14,7 @@ from tests.support.cases import (
     needs_shared,
     optimum,
     reference_rows,
+    seeds,
     solve_reference,
     station,
 )
@@ -38,7 +39,7 @@ def test_every_multistage_row(row):
     assert solve_reference(row, "sddp", gap=1e-6).status == "optimal"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(8, 24))
 def test_the_bound_meets_the_equivalent_with_ramps_delays_and_hard_targets(seed):
     whole, result = (hm.solve(tree(seed), "incremental", method, gap=0) for method in ("direct", "sddp"))
     assert result.status == whole.status
@@ -47,7 +48,7 @@ def test_the_bound_meets_the_equivalent_with_ramps_delays_and_hard_targets(seed)
 
 
 @pytest.mark.parametrize("cuts", ["phases", "linear", "heuristic-2", "dual"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(1, 4))
 def test_with_integers_bound_and_policy_enclose_the_optimum(seed, cuts):
     case = hm.Case(**stochastic_valley(seed, stages=(1, 2), whole_units=True, lattice=seed % 2))
     whole, result = hm.solve(case, "incremental", "direct", gap=0), hm.solve(case, "cc", "sddp", options={"cuts": cuts})
@@ -55,7 +56,7 @@ def test_with_integers_bound_and_policy_enclose_the_optimum(seed, cuts):
     assert result.status == "optimal" or "convex envelope" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(3, 10))
 def test_whole_units_that_cannot_spill_still_get_a_schedule(seed):
     data = stochastic_valley(seed, stages=(1, 1, 1), whole_units=True)
     lower = data["reservoirs"]["lower"]
@@ -173,7 +174,7 @@ def test_a_target_that_only_the_driest_scenario_misses_is_infeasible():
     assert hm.solve(case, "constant", "sddp").status == "infeasible"
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("workers", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_one_seed_gives_one_result(workers):
     case, options = thermal_year(10, np.linspace(0, 130, 30).tolist()), {"iterations": 44, "simulations": 20}
     first, second, other = (
@@ -182,6 +183,12 @@ def test_one_seed_gives_one_result(workers):
     assert (first.objective, first.bound, first.policy) == (second.objective, second.bound, second.policy)
     assert first.objective != other.objective
     assert first.bound == close(other.bound, rel=1e-3)
+
+
+def test_a_solver_that_always_stops_early_is_named():
+    options = {"solver.simplex_iteration_limit": 0, "solver.presolve": "off"}
+    with pytest.raises(hm.SolveError, match=r"stage \d+, outcome 1 .* stopped \(Iteration limit"):
+        hm.solve(hm.load(CASES / "multistage/three-stages.yaml"), method="sddp", options=options)
 
 
 def test_ctrl_c_returns_the_policy_so_far():
