@@ -21,6 +21,6 @@ def two_reservoirs(quick: bool) -> str:
 
 
 def hydrothermal(quick: bool) -> str:
-    """`hydrothermal-51-mean`, as in section III.2 of Cerisola et al., with at most 300 seconds each."""
+    """`hydrothermal-51-mean`, as in section III.2 of Cerisola et al., with at most 120 seconds each."""
     choices = [("constant", {}), ("mccormick", {"cells": "1x1"}), ("mccormick", {"cells": "10x1"})]
-    return _compare("hydrothermal-51-mean.json", choices[: 2 if quick else 3], 300)
+    return _compare("hydrothermal-51-mean.json", choices[: 2 if quick else 3], 120)
