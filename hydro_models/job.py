@@ -27,7 +27,7 @@ from hydro_models.solvers.backend import Settings
 from hydro_models.watch import Watch
 
 
-@dataclass
+@dataclass(eq=False)
 class Job:
     case: Case
     formulation: Formulation

@@ -104,7 +104,7 @@ class Case(Part):
     @property
     def all_zones(self) -> Mapping[str, Zone]:
         """The zones. A case that names none has the one zone `system`."""
-        return self.zones or {"system": Zone(demand=self.demand)}
+        return self.zones or {"system": Zone.model_construct(demand=self.demand)}
 
     def zone_of(self, asset: Plant | Thermal | Market) -> str:
         return asset.zone or next(iter(self.zones), "system")

@@ -26,9 +26,11 @@ _LOCAL = ("ipopt", "knitro", "conopt", "minos", "snopt", "pounce", "uno", "trust
 
 def choose_solver(name: str | None, linear: bool) -> str:
     """The solver to use, or a refusal that says what would work."""
+    if name is None and linear:  # HiGHS is always installed, and looking for the others takes time
+        return "highs"
     present = [solver for solver, package in _PACKAGES.items() if find_spec(package)]
     if name is None:
-        name = "highs" if linear else next((solver for solver in GLOBAL if solver in present), "highs")
+        name = next((solver for solver in GLOBAL if solver in present), "highs")
     # Pyomo's other names for our three lead to the guarded way in.
     name = name.lower()
     name = next((ours for ours in _PACKAGES if name in (f"appsi_{ours}", f"{ours}_direct", f"{ours}_persistent")), name)

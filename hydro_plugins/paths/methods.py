@@ -3,6 +3,7 @@
 import math
 from itertools import chain, product
 from typing import Annotated, Literal
+from weakref import WeakKeyDictionary
 
 import networkx as nx
 from pydantic import Field
@@ -14,6 +15,15 @@ from hydro_plugins.paths.search import Search, compile_kernels
 from hydro_plugins.paths.single import SinglePlant, case_refusals
 from hydro_plugins.paths.windows import tightened
 
+_PLANTS = WeakKeyDictionary[Job, SinglePlant]()
+
+
+def _plant(job: Job) -> SinglePlant:
+    """Read once for both the refusal and the search, since that is a sixth of a whole solve."""
+    if job not in _PLANTS:
+        _PLANTS[job] = SinglePlant(job.case)
+    return _PLANTS[job]
+
 
 class PathMethod(Method):
     needs = "points"
@@ -23,14 +33,14 @@ class PathMethod(Method):
 
     def refusal(self, job: Job) -> str | None:
         why = next(chain(model_refusals(job), case_refusals(job.case)), None)
-        why = why or next(iter(SinglePlant(job.case).refusals), None)
+        why = why or next(iter(_plant(job).refusals), None)
         remedy = (
             "the method direct" if job.formulation.only_points else "the formulation discrete, or the method direct"
         )
         return why and f"{why}. Use {'the method lagrangian' if 'one plant' in why else remedy}"
 
     def solve(self, job: Job) -> Solution:
-        notes, plant = compile_kernels(job.watch), SinglePlant(job.case)
+        notes, plant = compile_kernels(job.watch), _plant(job)
         if job.watch.over:
             return Solution(notes=notes)
         search = Search(plant.graph, self.memory)
