@@ -13,19 +13,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pydantic import BeforeValidator, Field
 
-from hydro_models.plugin import (
-    DEFAULT_POINTS,
-    Block,
-    Envelope,
-    Expression,
-    Fidelity,
-    Follows,
-    Formulation,
-    Powerhouse,
-    Surface,
-    Unit,
-    hookimpl,
-)
+from hydro_models._parts import DEFAULT_POINTS, Envelope, Fidelity
+from hydro_models.plugin import Block, Expression, Follows, Formulation, Powerhouse, Surface, Unit, hookimpl
 
 Cells = dict[tuple[int, int], Surface]  # by head slot and flow slot
 

@@ -6,7 +6,8 @@ import pyomo.environ as pyo
 from numpy.polynomial import Polynomial
 
 from formulations.incremental import Incremental
-from hydro_models.plugin import Block, Expression, Follows, Formulation, Powerhouse, Unit, extremes, hookimpl
+from hydro_models._parts import extremes
+from hydro_models.plugin import Block, Expression, Follows, Formulation, Powerhouse, Unit, hookimpl
 
 
 class Nonlinear(Formulation):

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import Answer, Array, Indices, Matrix, Settings, Watch, open_backend, safe_rows
+from hydro_models._parts import Indices, safe_rows
+from hydro_models.plugin import Answer, Array, Matrix, Settings, Watch, open_backend
 
 _IDLE_SOLVES = 40  # after which a cut leaves the relaxed master; the pool brings it back when it is needed
 

@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from hydro_models.plugin import Array, DualPool, Indices
+from hydro_models._parts import DualPool, Indices
+from hydro_models.plugin import Array
 from hydro_plugins.benders.recourse import Cut
 from hydro_plugins.benders.split import Block
 

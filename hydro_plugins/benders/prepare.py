@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import Matrix, Program, implied_bounds
+from hydro_models._parts import implied_bounds
+from hydro_models.plugin import Matrix, Program
 from hydro_plugins.benders.options import BendersOptions
 from hydro_plugins.benders.split import Split
 

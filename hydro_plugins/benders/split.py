@@ -7,19 +7,8 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import (
-    Array,
-    Equivalent,
-    Indices,
-    Mask,
-    Matrix,
-    Program,
-    Run,
-    Scenario,
-    count_nodes,
-    paths,
-    scenario,
-)
+from hydro_models._parts import Indices, Mask, count_nodes
+from hydro_models.plugin import Array, Equivalent, Matrix, Program, Run, Scenario, paths, scenario
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Array, Backend, Job, Settings, open_backend, polish
+from hydro_models._parts import polish
+from hydro_models.plugin import Array, Backend, Job, Settings, open_backend
 
 # With a schedule this near the bound, HiGHS spends most of a short run looking for a better one in vain.
 _NEAR = 0.01

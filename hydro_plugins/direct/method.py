@@ -5,17 +5,14 @@ from typing import Literal
 
 import numpy as np
 
+from hydro_models._parts import WITH_BACKEND, NotLinearError, linearise, polish
 from hydro_models.plugin import (
-    WITH_BACKEND,
     Answer,
     Array,
     Job,
     Method,
-    NotLinearError,
     Settings,
     Solution,
-    linearise,
-    polish,
     solve_equivalent,
     solve_matrix,
     solve_model,

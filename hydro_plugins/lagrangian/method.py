@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from hydro_models._parts import Bundle, polish
 from hydro_models.plugin import (
     Array,
-    Bundle,
     Equivalent,
     Job,
     Method,
@@ -18,7 +18,6 @@ from hydro_models.plugin import (
     Workers,
     matrix_refusal,
     open_backend,
-    polish,
     too_large,
 )
 from hydro_plugins.lagrangian.blocks import Blocks

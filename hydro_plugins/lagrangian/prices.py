@@ -9,7 +9,8 @@ import math
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import Array, Known
+from hydro_models._parts import Known
+from hydro_models.plugin import Array
 from hydro_plugins.lagrangian.split import Split
 
 _FAR = 1e3  # times the relaxation's largest value: how hard a missing bound pushes its reduced cost to the right side

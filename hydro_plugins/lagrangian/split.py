@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import BlockSolver, Equivalent, Indices, Job, Mask, Matrix, block_solvers, implied_bounds
+from hydro_models._parts import Indices, Mask, block_solvers, implied_bounds
+from hydro_models.plugin import BlockSolver, Equivalent, Job, Matrix
 
 
 @dataclass(frozen=True)

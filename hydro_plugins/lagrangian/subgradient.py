@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from hydro_models.plugin import Array, Known
+from hydro_models._parts import Known
+from hydro_models.plugin import Array
 
 
 class Subgradient:

@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from hydro_models.plugin import Array, BlockAnswer, BlockSolver, Indices, Job, Mask, Watch
+from hydro_models._parts import Indices, Mask
+from hydro_models.plugin import Array, BlockAnswer, BlockSolver, Job, Watch
 from hydro_plugins.paths.graph import Graph
 from hydro_plugins.paths.reading import bare_graph, flow_to_volume, model_refusals, plant_refusals
 from hydro_plugins.paths.search import Search, compile_kernels

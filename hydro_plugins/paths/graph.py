@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Array, Indices, Mask
+from hydro_models._parts import Indices, Mask
+from hydro_models.plugin import Array
 
 
 class Modes(NamedTuple):

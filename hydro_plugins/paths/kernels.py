@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from hydro_models.plugin import Array, Indices
+from hydro_models._parts import Indices
+from hydro_models.plugin import Array
 
 _SLACK = 1e-9  # hm³, as for the windows
 _SAME = 1e-11  # hm³ by which sums of the same flows may differ through round-off

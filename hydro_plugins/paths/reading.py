@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case, Job, volume_limits
+from hydro_models._parts import volume_limits
+from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case, Job
 from hydro_plugins.paths.graph import Graph, Modes
 
 _RAMP_SLACK = 1e-9

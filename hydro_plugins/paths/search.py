@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hydro_models.plugin import Array, Indices, Watch, within_gap
+from hydro_models._parts import Indices
+from hydro_models.plugin import Array, Watch, within_gap
 from hydro_plugins.paths.graph import Graph, Modes
 from hydro_plugins.paths.windows import SLACK, safe_ends, tightened
 

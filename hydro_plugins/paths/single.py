@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case, Indices, Operation, Schedule, volume_limits
+from hydro_models._parts import Indices, volume_limits
+from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case, Operation, Schedule
 from hydro_plugins.paths.graph import Graph
 from hydro_plugins.paths.reading import bare_graph, flow_to_volume, plant_refusals, read_modes
 from hydro_plugins.paths.windows import water_range

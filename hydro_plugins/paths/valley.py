@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case, volume_limits
+from hydro_models._parts import volume_limits
+from hydro_models.plugin import HM3_PER_FLOW_HOUR, Array, Case
 from hydro_plugins.paths.graph import Graph
 from hydro_plugins.paths.reading import bare_graph, flow_to_volume, plant_refusals, read_modes
 from hydro_plugins.paths.windows import tightened

@@ -6,18 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import (
-    Job,
-    Run,
-    Sample,
-    Solution,
-    Watch,
-    count_nodes,
-    paths,
-    sampled_paths,
-    scenario,
-    too_large,
-)
+from hydro_models._parts import Sample, count_nodes, sampled_paths
+from hydro_models.plugin import Job, Run, Solution, Watch, paths, scenario, too_large
 from hydro_plugins.sddp.passes import Path, Phase, Setup
 from hydro_plugins.sddp.stages import Stage
 from hydro_plugins.sddp.training import Training

@@ -10,18 +10,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import (
-    Answer,
-    Array,
-    Bundle,
-    Indices,
-    Matrix,
-    Settings,
-    SolveError,
-    Watch,
-    open_backend,
-    polish,
-)
+from hydro_models._parts import Bundle, Indices, polish
+from hydro_models.plugin import Answer, Array, Matrix, Settings, SolveError, Watch, open_backend
 from hydro_plugins.sddp.linear import LinearStage, Solved, stopped
 from hydro_plugins.sddp.outlook import posed
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Array, DualPool, Risk, Settings, Watch
+from hydro_models._parts import DualPool, Risk
+from hydro_models.plugin import Array, Settings, Watch
 from hydro_plugins.sddp.linear import LinearStage, Solved
 from hydro_plugins.sddp.outlook import Finding, Kind, blank_outlooks
 from hydro_plugins.sddp.stages import Stage

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Answer, Array, Backend, Indices, Matrix, Settings, SolveError, Watch, open_backend
+from hydro_models._parts import Indices
+from hydro_models.plugin import Answer, Array, Backend, Matrix, Settings, SolveError, Watch, open_backend
 from hydro_plugins.sddp.outlook import Outlook, as_rows, posed
 from hydro_plugins.sddp.stages import Stage
 

@@ -8,22 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from hydro_models.plugin import (
-    Job,
-    Policy,
-    Risk,
-    Sample,
-    Solution,
-    SolveError,
-    UsageError,
-    Watch,
-    Workers,
-    count_nodes,
-    matrix_refusal,
-    sampled_paths,
-    solve_equivalent,
-    write_matrix,
-)
+from hydro_models._parts import Policy, Risk, Sample, count_nodes, sampled_paths, write_matrix
+from hydro_models.plugin import Job, Solution, SolveError, UsageError, Watch, Workers, matrix_refusal, solve_equivalent
 from hydro_plugins.sddp import evaluation
 from hydro_plugins.sddp.linear import StageError
 from hydro_plugins.sddp.options import SddpOptions

@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from hydro_models.plugin import Method, Risk
+from hydro_models._parts import Risk
+from hydro_models.plugin import Method
 
 CutKind = Literal["linear", "heuristic-1", "heuristic-2", "dual"]
 

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hydro_models.plugin import Array, Matrix, safe_rows
+from hydro_models._parts import safe_rows
+from hydro_models.plugin import Array, Matrix
 from hydro_plugins.sddp.stages import Stage
 
 Kind = Literal["cuts", "limits", "guards"]

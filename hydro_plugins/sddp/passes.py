@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Array, Case, Indices, Risk, Settings, Watch
+from hydro_models._parts import Indices, Risk
+from hydro_models.plugin import Array, Case, Settings, Watch
 from hydro_plugins.sddp.integer import IntegerStage
 from hydro_plugins.sddp.knowledge import InfeasibleError, Knowledge
 from hydro_plugins.sddp.options import CutKind

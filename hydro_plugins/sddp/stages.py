@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from hydro_models.plugin import Array, Indices, Mask, Matrix, Program, scenario
+from hydro_models._parts import Indices, Mask
+from hydro_models.plugin import Array, Matrix, Program, scenario
 
 _STAGES_WITHOUT_UNCERTAINTY = 12
 

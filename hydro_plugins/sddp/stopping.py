@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hydro_models.plugin import Estimate, Watch, within_gap
+from hydro_models._parts import Estimate
+from hydro_models.plugin import Watch, within_gap
 from hydro_plugins.sddp.options import SddpOptions
 from hydro_plugins.sddp.passes import Phase
 from hydro_plugins.sddp.training import Training

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hydro_models.plugin import Array, Future, Job, Policy, PolicyStage, Program, Risk, UsageError
+from hydro_models._parts import Future, Policy, PolicyStage, Risk
+from hydro_models.plugin import Array, Job, Program, UsageError
 from hydro_plugins.sddp.outlook import Finding
 from hydro_plugins.sddp.passes import Setup
 from hydro_plugins.sddp.stages import Stage

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hydro_models.plugin import Array, Job, Policy, Watch, Workers, paths, sampled_paths
+from hydro_models._parts import Policy, sampled_paths
+from hydro_models.plugin import Array, Job, Watch, Workers, paths
 from hydro_plugins.sddp.knowledge import News
 from hydro_plugins.sddp.outlook import Outlook, blank_outlooks
 from hydro_plugins.sddp.passes import Path, Phase, Setup

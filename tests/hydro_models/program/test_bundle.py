@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from hydro_models.plugin import Bundle
+from hydro_models._parts import Bundle
 
 
 @pytest.mark.parametrize("most_planes", [6, 40])

@@ -1,0 +1,50 @@
+"""What the built-in plugins share beyond `hydro_models.plugin`. It is private, so it is free to change."""
+
+from hydro_models.case.reach import volume_limits
+from hydro_models.case.scenarios import count_nodes, sampled_paths
+from hydro_models.extension.registry import block_solvers
+from hydro_models.factory.envelope import Envelope
+from hydro_models.factory.head import Fidelity
+from hydro_models.factory.powerhouse import DEFAULT_POINTS
+from hydro_models.factory.shapes import extremes
+from hydro_models.output.export import write_matrix
+from hydro_models.policy import Future, Policy, PolicyStage
+from hydro_models.program.bundle import Bundle, Known
+from hydro_models.program.compiler import NotLinearError, linearise
+from hydro_models.program.cuts import safe_rows
+from hydro_models.program.duals import DualPool
+from hydro_models.program.implied import implied_bounds
+from hydro_models.program.polish import polish
+from hydro_models.risk import Risk
+from hydro_models.sample import Estimate, Sample
+from hydro_models.solvers import WITH_BACKEND
+from hydro_models.solvers.matrix import Indices, Mask
+
+__all__ = [
+    "DEFAULT_POINTS",
+    "WITH_BACKEND",
+    "Bundle",
+    "DualPool",
+    "Envelope",
+    "Estimate",
+    "Fidelity",
+    "Future",
+    "Indices",
+    "Known",
+    "Mask",
+    "NotLinearError",
+    "Policy",
+    "PolicyStage",
+    "Risk",
+    "Sample",
+    "block_solvers",
+    "count_nodes",
+    "extremes",
+    "implied_bounds",
+    "linearise",
+    "polish",
+    "safe_rows",
+    "sampled_paths",
+    "volume_limits",
+    "write_matrix",
+]
