@@ -6,7 +6,7 @@ import os
 import platform
 from importlib.metadata import distributions
 
-from benchmarks import curves, discrete, head, linear, maintenance, manual, policies, scaling
+from benchmarks import curves, defaults, discrete, head, linear, maintenance, manual, policies, scaling
 from benchmarks.measure import SHARED, Measured, MissingPeerError
 
 BENCHMARKS = {
@@ -16,7 +16,7 @@ BENCHMARKS = {
         *(maintenance.maintenance, maintenance.scenarios, maintenance.accelerations, maintenance.l_shaped),
         *(policies.brazil, policies.long_horizon, policies.hydrothermal_policy),
         *(curves.suviana, curves.skellefte, curves.head_aware, head.two_reservoirs, head.hydrothermal),
-        *(linear.linear_cascades, scaling.scaling),
+        *(linear.linear_cascades, scaling.scaling, defaults.defaults),
     )
 }
 

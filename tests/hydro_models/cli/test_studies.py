@@ -16,11 +16,11 @@ def call(*arguments):
 
 @pytest.mark.slow
 def test_compare_writes_its_table_and_resumes_in_another_process(tmp_path):
-    done = hydro("compare", PUMPING, "-f", "cc,constant", "-o", "textbook=false,true", "--out", tmp_path)
+    done = hydro("compare", PUMPING, "-f", "cc,constant", "-o", "head=false,true", "--out", tmp_path)
     runs = pd.read_csv(tmp_path / "runs.csv")
-    assert done.returncode == 0 and "cc textbook=true" in done.stdout
+    assert done.returncode == 0 and "cc head=true" in done.stdout
     assert list(runs.objective) == close([650] * 3) and set(runs.case) == {PUMPING.stem}
-    again = hm.compare(PUMPING, ["cc", "constant"], options={"textbook": [False, True]}, out=tmp_path)
+    again = hm.compare(PUMPING, ["cc", "constant"], options={"head": [False, True]}, out=tmp_path)
     assert list(again.runs.seconds) == pytest.approx(list(runs.seconds), rel=1e-12)
 
 
