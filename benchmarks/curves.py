@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 import hydro_models as hm
-from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed
+from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed, typical
 from benchmarks.textbook import instances, milp
 
 _VARIANTS = {
@@ -40,13 +40,13 @@ def suviana(quick: bool) -> Measured:
 
 
 def skellefte(quick: bool) -> Measured:
-    """The Skellefte river, whose concave curves need no binaries."""
+    """The Skellefte river, whose concave curves need no binaries (median of 3)."""
     file = SHARED / "cases/rivers/skellefte.yaml"
     hm.solve(case := hm.load(file), "incremental")
-    (best, _), base = timed(milp.solve, instances.read(file))
+    (best, _), base = typical(milp.solve, instances.read(file))
     rows = [("textbook MILP", base, 1.0)]
     for name, options in _VARIANTS.items():
-        result, spent = timed(hm.solve, case, "incremental", options=options)
+        result, spent = typical(hm.solve, case, "incremental", options=options)
         agree(result.objective, best)
         rows.append((name, spent, base / spent))
     return Measured(table(["model", "seconds", "times faster"], rows), f"{rows[1][2]:.1f}×", alone(hm.solve, case)[1])

@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 
 import hydro_models as hm
-from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed
+from benchmarks.measure import SHARED, Measured, agree, alone, geometric_mean, table, timed, typical
 from benchmarks.textbook import milp
 
 
@@ -23,14 +23,13 @@ def single_plants(quick: bool) -> Measured:
     for name, cases in every.items():
         ours, theirs, labelling = [], [], []
         for case in cases:
-            runs = [timed(hm.solve, case, "discrete", "astar", gap=0) for _ in range(3)]
+            exact, quickly = typical(hm.solve, case, "discrete", "astar", gap=0)
             (best, bound), seconds = timed(milp.solve, case.to_dict(), True, time_limit=2 if quick else 20)
-            exact = runs[0][0]
             assert exact.status == "optimal"
             assert not best > exact.objective * (1 + 1e-6) and bound >= exact.objective * (1 - 1e-6)
             plain, spent = timed(hm.solve, case, "discrete", "labelling", gap=0)
             agree(plain.objective, exact.objective, 1e-9)
-            ours.append(statistics.median(spent for _, spent in runs))
+            ours.append(quickly)
             theirs.append(seconds)
             labelling.append(spent)
         means = [1000 * geometric_mean(times) for times in (theirs, labelling, ours)]

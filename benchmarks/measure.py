@@ -31,6 +31,11 @@ def timed(function: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[An
     return function(*args, **keywords), time.perf_counter() - start
 
 
+def typical(function: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, float]:
+    """The middle one of three timed runs."""
+    return sorted((timed(function, *args, **keywords) for _ in range(3)), key=lambda run: run[1])[1]
+
+
 def alone(function: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, float]:
     """Run in a fresh process. Returns the answer and the peak memory in MB, with that of its largest child added."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:

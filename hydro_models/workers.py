@@ -142,14 +142,18 @@ class _Process(_Replica):
 
         super().__init__(recipe)
         self._pool = loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
-        self._pool.submit(_settle, cloudpickle.dumps(recipe))  # now, before the threads fill its caches
+        # Now, before the threads fill the recipe's caches.
+        self._task = self._pool.submit(_settle, cloudpickle.dumps(recipe))
 
     def do(self, news: list[Call], call: Call) -> Any:
         self.heard += len(news)
-        return self._pool.submit(_do, news, call).result()
+        self._task = self._pool.submit(_do, news, call)
+        return self._task.result()
 
     def close(self) -> None:
-        self._pool.shutdown(kill_workers=True)
+        # A killed process leaks Pyomo's locks, and Python warns of that. So an idle one ends by itself.
+        busy = not self._task.done()
+        self._pool.shutdown(wait=busy, kill_workers=busy)
 
 
 def _settle(recipe: bytes) -> None:

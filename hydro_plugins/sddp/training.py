@@ -16,7 +16,7 @@ from hydro_plugins.sddp.stored import findings_of, policy_of
 from hydro_plugins.sddp.worker import Followed, Report, Worker
 
 RELAXED = Phase("linear", whole=False)
-_WHILE_PROCESSES_START = 400  # stages that one worker goes through alone; a count, so that a run repeats exactly
+_WHILE_PROCESSES_START = 700  # stages that one worker goes through alone; a count, so that a run repeats exactly
 
 
 class Evaluation(NamedTuple):
