@@ -58,7 +58,7 @@ def valleys(quick: bool) -> Measured:
         names = [f"{len(case.reservoirs)} reservoirs", "all shared"]
         for name in names if n < len(shared) else [f"{names[0]}, generated"]:
             groups[name].append(gaps)
-    rows = {name: _means(gaps) for name, gaps in sorted(groups.items(), key=lambda item: "generated" in item[0])}
+    rows = {name: _means(gaps) for name, gaps in sorted(groups.items(), key=lambda item: _place(item[0]))}
     header = [
         "cases",
         "count",
@@ -70,6 +70,10 @@ def valleys(quick: bool) -> Measured:
     ]
     share = rows["all shared"][2] / rows["all shared"][5]
     return Measured(table(header, [(name, *row) for name, row in rows.items()]), f"{share:.2f} of it", megabytes)
+
+
+def _place(name: str) -> tuple[bool, bool]:
+    return "generated" in name, name == "all shared"
 
 
 def _means(gaps: list[tuple[float, float, float]]) -> tuple[int, int, float, float, int, float]:

@@ -24,6 +24,8 @@ T = TypeVar("T")
 Call = tuple[Callable[..., Any], tuple[Any, ...]]  # a method of the replica, and its arguments
 
 _PATIENCE = 60.0  # seconds, at the least, before a silent executor counts as lost
+# A replica grows with its cuts, which loky would take for a leak.
+_PROCESS_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"}
 _kept = threading.local()  # in a worker: the replica of the latest run
 
 
@@ -141,7 +143,7 @@ class _Process(_Replica):
         import loky
 
         super().__init__(recipe)
-        self._pool = loky.ProcessPoolExecutor(1, env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"})
+        self._pool = loky.ProcessPoolExecutor(1, env=_PROCESS_ENVIRONMENT)
         # Now, before the threads fill the recipe's caches.
         self._task = self._pool.submit(_settle, cloudpickle.dumps(recipe))
 
@@ -162,7 +164,7 @@ def _settle(recipe: bytes) -> None:
 
 
 def _do(news: list[Call], call: Call) -> Any:
-    if not hasattr(_kept, "replica"):  # loky replaces a process that has grown much
+    if not hasattr(_kept, "replica"):  # an older loky replaces a process that has grown much
         raise BrokenExecutor
     return _kept.replica.do(news, call)
 
