@@ -87,6 +87,7 @@ class Workers(Generic[R]):
             return replica.do(self._news[replica.heard :], call)
         except BrokenExecutor:
             self.notes.append("A worker's process was lost, so a thread took its place")
+            replica.close()  # a pool left open would keep Python from ending
             self._local[number] = _Replica(self._recipe)
             return self._here(number, call)
 
@@ -154,8 +155,7 @@ class _Process(_Replica):
 
     def close(self) -> None:
         # A killed process leaks Pyomo's locks, and Python warns of that. So an idle one ends by itself.
-        busy = not self._task.done()
-        self._pool.shutdown(wait=busy, kill_workers=busy)
+        self._pool.shutdown(kill_workers=not self._task.done())
 
 
 def _settle(recipe: bytes) -> None:
