@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import active_children, get_context
 from pathlib import Path
 
 import pytest
@@ -97,3 +97,17 @@ def test_mpiexec(serial, tmp_path):
     )
     result = json.loads(done.stdout)
     assert result["objective"] == close(serial) and "lost" not in done.stdout
+
+
+def _forget(_):
+    vars(workers._kept).pop("replica", None)
+
+
+@pytest.mark.slow
+def test_no_process_is_left_where_one_has_lost_its_replica():
+    before = set(active_children())
+    with Workers(2, list, processes=True) as team:
+        team.tell(list.append, 7)
+        team.ask(_forget, [(), ()])
+        assert team.ask(list.copy, [(), ()]) == [[7], [7]] and "lost" in team.notes[0]
+    assert set(active_children()) <= before
