@@ -42,6 +42,8 @@ class Sddp(SddpOptions):
         with self._training(job, self.stages, self.risk) as training:
             training.start(self._checkpoint(job))
             self._save(training)  # a place that cannot be written should not cost a whole run
+            if not math.isfinite(job.watch.bound):  # some stage has no cut yet, so its LP is unbounded
+                return _finished(training, Solution())
             training.harden(evaluation.extreme_paths(training.setup), RELAXED, job.watch)
             if training.infeasible or job.watch.over:
                 return _finished(training, Solution())

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 import hydro_models as hm
+from hydro_plugins.sddp.linear import LinearStage, OutOfTimeError
 from tests.support.cases import (
     BACKENDS,
     CASES,
@@ -231,3 +232,17 @@ def test_a_failed_solve_is_retried_from_cold_and_then_reported(failures, monkeyp
 def test_brazil_12_passes_the_mark():
     result = hm.solve(hm.load(SHARED / "cases/multistage/brazil-12.json"), options={"iterations": 220})
     assert 16.6e6 * 720 < result.bound < result.interval[1]
+
+
+@pytest.mark.parametrize("stage", [1, 2, 4])
+def test_a_limit_before_the_first_bound_is_no_failure(stage, monkeypatch):
+    solve_cold = LinearStage.solve_cold
+
+    def until_that_stage(self, state, *rest):
+        if state is None and self.stage.number == stage:
+            raise OutOfTimeError
+        return solve_cold(self, state, *rest)
+
+    monkeypatch.setattr(LinearStage, "solve_cold", until_that_stage)
+    result = hm.solve(tree(0), "constant", "sddp")
+    assert (result.status, result.bound) == ("no_solution", None)
