@@ -39,3 +39,11 @@ class BlockSolver(ABC):
     def least_with(self, cost: Array) -> Array | None:
         """By column, a bound on cost · x where that binary is 1, or minus infinity. It lets a method fix binaries."""
         return None
+
+    def fork(self, cost: Array, solutions: Array, weights: Array) -> tuple[float, Self, Self] | None:
+        """The money at stake in a mix of solutions, and two solvers that share all solutions but part this mix."""
+        return None
+
+    def holds(self, x: Array) -> bool:
+        """Whether a solution of the whole block is also one of this solver, which may come from `fork`."""
+        return True

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from hydro_models.plugin import Array, Backend, BlockAnswer, Settings, Watch, open_backend
+from hydro_models.plugin import Array, Backend, BlockAnswer, BlockSolver, Settings, Watch, open_backend
 from hydro_plugins.lagrangian.split import Part
 
 
@@ -14,10 +14,12 @@ class Blocks:
         self._backends: dict[tuple[int, int], Backend] = {}
         self._last: dict[int, Array] = {}  # a solution stays one when only the costs change
 
-    def solve(self, n: int, cost: Array, watch: Watch, seconds: float, tolerance: float) -> BlockAnswer:
+    def solve(
+        self, n: int, cost: Array, watch: Watch, seconds: float, tolerance: float, narrowed: BlockSolver | None
+    ) -> BlockAnswer:
         part, watch = self._parts[n], watch.within(seconds)
-        if part.solver:
-            return part.solver.solve(cost, watch, tolerance)
+        if solver := narrowed or part.solver:
+            return solver.solve(cost, watch, tolerance)
         backend = self._holding(n, len(part.matrix.row_lower) - len(part.balance), cost)
         if n in self._last and part.matrix.integer.any():
             backend.start_from(np.arange(len(cost)), self._last[n])

@@ -27,6 +27,7 @@ from hydro_plugins.lagrangian.prices import Prices
 from hydro_plugins.lagrangian.recovery import Recovery
 from hydro_plugins.lagrangian.split import split_by_asset
 from hydro_plugins.lagrangian.subgradient import Subgradient
+from hydro_plugins.lagrangian.tree import Tree
 
 
 class Lagrangian(Method):
@@ -43,6 +44,8 @@ class Lagrangian(Method):
     """Whether a block may go to a plugin, such as the shortest path. If not, all go to the MILP solver."""
     sweep: bool = True
     """Look for schedules by fixing the reservoirs from upstream to downstream."""
+    branch: bool = True
+    """Branch and price, where no block needs the MILP solver."""
     restricted: bool = True
     """Look for schedules by a MILP on the arcs that the blocks have used."""
     close: bool = True
@@ -79,20 +82,22 @@ class Lagrangian(Method):
             # Blocks that are MILPs themselves may never converge, and must leave time for the rest.
             share = 0.8 if all(part.solver for part in split.parts) or not self.close else 0.4
             self._ascend(job, dual, recovery, size, watch.within(watch.remaining * share))
-        if dual.best and dual.best.bound == math.inf:
-            return Solution(infeasible=True)
-        dual_bound = job.watch.bound
+            if dual.best and dual.best.bound == math.inf:
+                return Solution(infeasible=True)
+            dual_bound, iterations = job.watch.bound, dual.iterations
+            branches = _branch(job, dual, recovery, watch.within(watch.remaining * 0.9)) if self.branch else 0
         if self.restricted and not job.watch.closed(job.gap):
             recovery.restricted(watch.within(watch.remaining / (4 if self.close else 1)))
         if self.close and not job.watch.closed(job.gap) and not _close(job, dual, recovery, watch):
             return Solution(infeasible=True)
         details = {
-            "iterations": dual.iterations,
+            "iterations": iterations,
+            "branches": branches,
             "blocks": len(split.parts),
             "special_blocks": sum(part.solver is not None for part in split.parts),
             "dual_bound": dual_bound if job.case.objective == "cost" else -dual_bound,
         }
-        limit = "patience" if watch.over else "iteration limit" if dual.iterations == self.iterations else "duality gap"
+        limit = "patience" if watch.over else "iteration limit" if iterations == self.iterations else "duality gap"
         return _solution(job, whole, recovery.x, job.watch.bound, limit=limit, notes=workers.notes, details=details)
 
     def _ascend(self, job: Job, dual: Dual, recovery: Recovery, size: float, watch: Watch) -> None:
@@ -114,15 +119,24 @@ class Lagrangian(Method):
             runaway = not abs(trial.bound) < 1e6 * size  # a block gave no bound, or the case has no schedule
             if runaway or watch.over or job.watch.closed(job.gap) or not len(prices.start):
                 break
-            steps.add(*dual.planes(trial))
+            steps.add(*dual.planes(trial.point, trial.x))
             if steps.converged(error=tolerance, slope=1e-4):
                 break
 
 
+def _branch(job: Job, dual: Dual, recovery: Recovery, watch: Watch) -> int:
+    """Returns how many branches were priced."""
+    special = all(part.solver for part in dual.split.parts)
+    if not (special and dual.best and len(dual.best.point)) or recovery.x is None or job.watch.closed(job.gap):
+        return 0
+    tree = Tree(job, dual, recovery, dual.best)
+    tree.search(watch)
+    return tree.branches
+
+
 def _close(job: Job, dual: Dual, recovery: Recovery, watch: Watch) -> bool:
     """Says whether there may be a schedule. Without one in hand, only the user's own limit stops it."""
-    watch, x = job.watch if recovery.x is None else watch, recovery.x
-    cutoff = math.inf if x is None else recovery.cost - 0.99 * job.gap * abs(recovery.cost)
+    watch, x, cutoff = job.watch if recovery.x is None else watch, recovery.x, recovery.cutoff
     if watch.over:
         return True
     backend = open_backend(what_is_left(dual.split, dual.best, x, cutoff), job.solver)

@@ -8,6 +8,7 @@ import numpy as np
 from hydro_models.plugin import Array, Job, Watch, open_backend
 from hydro_plugins.lagrangian.blocks import Blocks
 from hydro_plugins.lagrangian.dual import Dual, Trial
+from hydro_plugins.lagrangian.planes import Mix
 
 
 class Recovery:
@@ -18,6 +19,11 @@ class Recovery:
         self.x: Array | None = None
         self.cost = math.inf
         self._tried: set[bytes] = set()
+
+    @property
+    def cutoff(self) -> float:
+        """Whatever cannot cost less than this is within the gap."""
+        return math.inf if self.x is None else self.cost - 0.99 * self._job.gap * abs(self.cost)
 
     def offer(self, x: Array) -> None:
         if (cost := self._matrix.value(x)) < self.cost:
@@ -39,6 +45,16 @@ class Recovery:
                 return
             x[part.columns] = found
         self._complete(x, watch)
+
+    def from_mixes(self, trial: Trial, mixes: list[Mix], watch: Watch) -> None:
+        """From each block's weightiest solution. Where each has only one, they fit together as they are."""
+        x = np.zeros(len(self._matrix.cost))
+        for part, mix in zip(self._split.parts, mixes, strict=True):
+            x[part.columns] = mix.solutions[mix.weights.argmax()]
+        if all(len(mix.weights) == 1 for mix in mixes):
+            self._complete(x, watch)
+        else:
+            self.sweep(trial._replace(x=x), watch)
 
     def _complete(self, x: Array, watch: Watch) -> None:
         """With these integers, an LP settles all the rest, or shows that they do not fit together."""

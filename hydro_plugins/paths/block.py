@@ -1,6 +1,7 @@
 """A reservoir with one discrete plant, as a block of a Lagrangian decomposition."""
 
 import math
+from copy import copy
 from dataclasses import replace
 from typing import Self
 
@@ -14,7 +15,9 @@ from hydro_plugins.paths.search import Search, compile_kernels
 from hydro_plugins.paths.valley import graph_in_valley
 
 _PATIENCE = 300_000  # extensions, beyond which the tolerance will do instead of the exact optimum
-_MEGABYTES = 30
+_MEGABYTES = 250  # for a bound, which is worth little unless the search ends
+_MEGABYTES_TO_GUESS = 30
+_APART = 1e-7  # hm³ between a fork and the paths that it parts, well beyond the slack of a window
 
 
 class PathBlock(BlockSolver):
@@ -67,10 +70,12 @@ class PathBlock(BlockSolver):
             sets.append((at, (number == m) | ((number == 0) & (k == 0) & (house.on is None))))  # then idle is a point
         sets += [(find(house.pump_at, k), number == m) for k, m in enumerate(np.flatnonzero(modes.pump))]
         self._columns, self._values = (np.column_stack(side) for side in zip(*sets, strict=True))
+        self._to_flow = np.zeros(len(sets))
+        self._to_flow[[0, 4]] = 1, -1
 
     def solve(self, cost: Array, watch: Watch, tolerance: float) -> BlockAnswer:
         graph, constant = self._priced_at(self._graph, cost, None if self._priced else self._untouched)
-        search = _searched(graph, watch, tolerance)
+        search = _searched(graph, watch, tolerance, _MEGABYTES)
         x = None if search.path is None else self._read(search.graph, search.path, self._untouched)
         return BlockAnswer(x, search.bound + constant)
 
@@ -82,17 +87,37 @@ class PathBlock(BlockSolver):
             padded = np.append(cost, 0.0)
             price = padded[self._spill] / self._to_volume - padded[self._volume].sum()
             graph = replace(graph, overflow=np.maximum(price, 0))
-        search = _searched(graph, watch, tolerance)
+        search = _searched(graph, watch, tolerance, _MEGABYTES_TO_GUESS)
         return None if search.path is None else self._read(search.graph, search.path, self._untouched + more)
 
     def least_with(self, cost: Array) -> Array:
         graph, constant = self._priced_at(self._graph, cost, None if self._priced else self._untouched)
-        search = Search(graph, _MEGABYTES)
+        search = Search(graph)
         search.price_water(Watch())
         through, least = search.through_each_mode() + constant, np.full(self._width + 1, -math.inf)
         for k in range(self._first_point, self._values.shape[1]):
             least[self._columns[:, k]] = through[:, self._values[:, k] > 0].min(axis=1)
         return least[:-1]
+
+    def fork(self, cost: Array, solutions: Array, weights: Array) -> tuple[float, Self, Self] | None:
+        """At the water used up to a period: one in which the paths differ, and after which water changes its price."""
+        used = np.array([self._used(x) for x in solutions])
+        least, most, mean = used.min(axis=0), used.max(axis=0), weights @ used / weights.sum()
+        jump = np.abs(np.diff(np.append(cost, 0.0)[self._columns[:, 0]] / self._to_volume, append=0.0))
+        stake = (weights @ np.abs(used - mean)) * (jump + 1e-4 * jump.max() + 1e-6) * (most - least > 4 * _APART)
+        if not stake[t := stake.argmax()]:
+            return None
+        low, high, below, above = self._graph.low.copy(), self._graph.high.copy(), copy(self), copy(self)
+        low[t] = high[t] = np.clip(mean[t], least[t] + _APART, most[t] - _APART)
+        below._graph, above._graph = replace(self._graph, high=high), replace(self._graph, low=low)
+        return float(stake[t]), below, above
+
+    def holds(self, x: Array) -> bool:
+        used = self._used(x)
+        return bool(((used >= self._graph.low - _APART / 2) & (used <= self._graph.high + _APART / 2)).all())
+
+    def _used(self, x: Array) -> Array:
+        return np.cumsum(self._to_volume * (np.append(x, 0.0)[self._columns] @ self._to_flow))
 
     def _priced_at(self, graph: Graph, cost: Array, untouched: Array | None) -> tuple[Graph, float]:
         """Where the balance holds, water that is used is missing from every later volume."""
@@ -116,8 +141,8 @@ class PathBlock(BlockSolver):
         return x[:-1]
 
 
-def _searched(graph: Graph, watch: Watch, tolerance: float) -> Search:
-    search = Search(graph, _MEGABYTES)
+def _searched(graph: Graph, watch: Watch, tolerance: float, megabytes: float) -> Search:
+    search = Search(graph, megabytes)
     search.price_water(watch)
     search.widen(watch, tolerance / max(abs(search.cost), 1e-9), _PATIENCE)
     return search

@@ -9,7 +9,8 @@ from tests.support.cases import BACKENDS, CASES, VALLEY, close, optimum, referen
 from tests.support.enumeration import best_by_enumeration
 from tests.support.random_cases import discrete_valley, stochastic_valley, tiny_valley
 
-PRICES_ALONE = {"close": False, "iterations": 15}
+PRICES_ALONE = {"branch": False, "close": False, "iterations": 15}
+BRANCHES_ALONE = {"restricted": False, "close": False}
 
 
 def check_encloses(case, best, formulation="discrete", options=PRICES_ALONE, **keywords):
@@ -38,6 +39,29 @@ def test_paths_in_valleys_with_delays_and_spill_enclose_direct(seed):
     check_encloses(case, hm.solve(case, "discrete", "direct", gap=0).objective)
 
 
+def with_demand(data):
+    thermals = {"coal": {"max": 6, "cost": 20}, "gas": {"max": 40, "cost": 90}}
+    return data | {"objective": "cost", "market": None, "demand": 14, "thermals": thermals}
+
+
+@pytest.mark.parametrize("seed", seeds(10, 150))
+def test_branches_enclose_direct(seed):
+    data = discrete_valley(seed, spill=seed % 2)
+    case = hm.Case(**(data if seed % 3 else with_demand(data)))
+    check_encloses(case, hm.solve(case, "discrete", "direct", gap=0).objective, options=BRANCHES_ALONE)
+
+
+@pytest.mark.parametrize("solver", BACKENDS)
+def test_branching_closes_a_duality_gap_without_the_milp_solver(solver):
+    case = hm.Case(**with_demand(discrete_valley(3, spill=True)))
+    best = optimum(case, "discrete")
+    result = hm.solve(case, "discrete", "lagrangian", solver=solver, options=BRANCHES_ALONE)
+    assert result.details["dual_bound"] < 0.999 * best
+    assert result.status == "optimal"
+    assert result.bound <= best + 1e-6
+    assert best - 1e-6 <= result.objective <= best * 1.0001
+
+
 @pytest.mark.parametrize(
     "options", [{"dual": "subgradient"}, {"block_solvers": False}, {"sweep": False}, {"restricted": False}]
 )
@@ -54,11 +78,9 @@ def test_uncertainty_and_maintenance(seed):
 
 
 def test_demand_is_priced_and_the_bundle_beats_the_relaxation():
-    data = discrete_valley(3, spill=True) | {"objective": "cost", "market": None, "demand": 14}
-    data["thermals"] = {"coal": {"max": 6, "cost": 20}, "gas": {"max": 40, "cost": 90}}
-    case = hm.Case(**data)
+    case = hm.Case(**with_demand(discrete_valley(3, spill=True)))
     check_encloses(case, optimum(case, "discrete"))
-    first, last = (hm.solve(case, "discrete", "lagrangian", options={"close": False, "iterations": n}) for n in (1, 60))
+    first, last = (hm.solve(case, "discrete", "lagrangian", options=PRICES_ALONE | {"iterations": n}) for n in (1, 60))
     assert last.bound > first.bound + 1
 
 
@@ -80,10 +102,11 @@ def test_an_lp_is_solved_by_its_own_duals():
 
 
 @pytest.mark.slow
-def test_workers_give_the_serial_answer():
-    case = hm.Case(**discrete_valley(3, spill=True))
+@pytest.mark.parametrize("options", [PRICES_ALONE, BRANCHES_ALONE])
+def test_workers_give_the_serial_answer(options):
+    case = hm.Case(**with_demand(discrete_valley(3, spill=True)))
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        results = [hm.solve(case, "discrete", "lagrangian", workers=n, options=PRICES_ALONE) for n in (1, 2, pool)]
+        results = [hm.solve(case, "discrete", "lagrangian", workers=n, options=options) for n in (1, 2, pool)]
     assert results[0].details["special_blocks"] == 3
     assert [result.bound for result in results] == [close(results[0].bound)] * 3
 
