@@ -127,7 +127,9 @@ class Lagrangian(Method):
 def _branch(job: Job, dual: Dual, recovery: Recovery, watch: Watch) -> int:
     """Returns how many branches were priced."""
     special = all(part.solver for part in dual.split.parts)
-    if not (special and dual.best and len(dual.best.point)) or recovery.x is None or job.watch.closed(job.gap):
+    if not (special and dual.best and len(dual.best.point)) or recovery.x is None:
+        return 0
+    if watch.over or job.watch.closed(job.gap):
         return 0
     tree = Tree(job, dual, recovery, dual.best)
     tree.search(watch)

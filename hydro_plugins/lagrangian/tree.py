@@ -13,6 +13,8 @@ from hydro_plugins.lagrangian.recovery import Recovery
 
 _FIRST_RADIUS = 0.05  # of a price
 _MOST_STEPS = 30  # in one branch
+_FIRST_TURN = 16  # steps
+_HEADWAY = 0.05  # the part of the gap that each later turn must close
 
 
 @dataclass(frozen=True, order=True)
@@ -32,19 +34,33 @@ class Tree:
         self._radius = _FIRST_RADIUS * (np.abs(root.point) + np.abs(root.point).mean() + dual.tolerance)
         solvers = [part.solver for part in dual.split.parts if part.solver]
         self._open, self.branches = [Branch(job.watch.bound, solvers, root, self._radius)], 1
+        self._left = math.inf  # the least bound of the branches that could go no further
         for x in dual.recent:
             self._planes.add(x)
 
     def search(self, watch: Watch) -> None:
-        """One step at a time, always in the branch with the least bound."""
-        left = math.inf  # the least bound of those that could go no further
-        while self._open and not watch.over and not within_gap(self._recovery.cost, self._open[0].bound, self._job.gap):
+        """In turns that double the steps taken. It gives up where it makes no headway, as under a tight demand."""
+        steps, before = _FIRST_TURN, math.inf
+        while self._turn(steps, watch):
+            gap = self._recovery.cost - self._open[0].bound
+            if gap > (1 - _HEADWAY) * before:
+                return
+            steps, before = 2 * steps, gap
+
+    def _turn(self, steps: int, watch: Watch) -> bool:
+        """Each step is in the branch with the least bound. Says whether there is more to do."""
+        for _ in range(steps):
             branch = heapq.heappop(self._open)
             following = self._step(branch, watch)
             for one in following:
                 heapq.heappush(self._open, one)
-            left = left if following else min(left, branch.bound)
-            self._job.watch.record(bound=min(left, self._recovery.cost, self._open[0].bound if self._open else left))
+            if not following:
+                self._left = min(self._left, branch.bound)
+            cost, least = self._recovery.cost, self._open[0].bound if self._open else math.inf
+            self._job.watch.record(bound=min(self._left, least, cost))
+            if watch.over or least >= cost or within_gap(cost, least, self._job.gap):
+                return False
+        return True
 
     def _step(self, branch: Branch, watch: Watch) -> list[Branch]:
         """Cutting planes in a box, which follows the best prices, and grows while it holds them back."""

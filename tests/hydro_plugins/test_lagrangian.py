@@ -44,7 +44,7 @@ def with_demand(data):
     return data | {"objective": "cost", "market": None, "demand": 14, "thermals": thermals}
 
 
-@pytest.mark.parametrize("seed", seeds(10, 150))
+@pytest.mark.parametrize("seed", seeds(10, 90))
 def test_branches_enclose_direct(seed):
     data = discrete_valley(seed, spill=seed % 2)
     case = hm.Case(**(data if seed % 3 else with_demand(data)))
@@ -52,14 +52,21 @@ def test_branches_enclose_direct(seed):
 
 
 @pytest.mark.parametrize("solver", BACKENDS)
-def test_branching_closes_a_duality_gap_without_the_milp_solver(solver):
-    case = hm.Case(**with_demand(discrete_valley(3, spill=True)))
+@pytest.mark.parametrize("seed", [0, 17, 29])
+def test_branching_closes_a_duality_gap_without_the_milp_solver(solver, seed):
+    case = hm.Case(**discrete_valley(seed, spill=seed % 2))
     best = optimum(case, "discrete")
     result = hm.solve(case, "discrete", "lagrangian", solver=solver, options=BRANCHES_ALONE)
-    assert result.details["dual_bound"] < 0.999 * best
+    assert result.details["dual_bound"] > 1.01 * best
     assert result.status == "optimal"
-    assert result.bound <= best + 1e-6
-    assert best - 1e-6 <= result.objective <= best * 1.0001
+    assert best * 0.9999 <= result.objective <= best + 1e-6 <= result.bound + 2e-6
+
+
+def test_branching_without_headway_leaves_the_rest_to_the_milp_solver():
+    case = hm.Case(**with_demand(discrete_valley(63, spill=True)))
+    result = hm.solve(case, "discrete", "lagrangian", gap=0)
+    assert 0 < result.details["branches"] < 50
+    assert (result.status, result.objective) == ("optimal", close(optimum(case, "discrete")))
 
 
 @pytest.mark.parametrize(
@@ -104,7 +111,7 @@ def test_an_lp_is_solved_by_its_own_duals():
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [PRICES_ALONE, BRANCHES_ALONE])
 def test_workers_give_the_serial_answer(options):
-    case = hm.Case(**with_demand(discrete_valley(3, spill=True)))
+    case = hm.Case(**discrete_valley(29, spill=True))
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         results = [hm.solve(case, "discrete", "lagrangian", workers=n, options=options) for n in (1, 2, pool)]
     assert results[0].details["special_blocks"] == 3
