@@ -17,7 +17,7 @@ def true_power(case: Case, name: str, schedule: Schedule, promise: Promise) -> A
     plant, operation = case.plants[name], schedule.plants[name]
     true = _plant_power(case, plant, operation, schedule.volume, promise.follows != "envelope")
     expected = true
-    if promise.follows in ("points", "curve"):
+    if promise.follows in ("points", "curve") and len(plant.power_rows) != 1:  # one row is the same at any head
         initial = {key: np.full(case.horizon.periods, lake.initial) for key, lake in case.reservoirs.items()}
         expected = _plant_power(case, plant, operation, initial, True)
     # An error in flow shows in power too, through the steepest slope of the curve.
@@ -65,6 +65,8 @@ def _unit_power(case: Case, plant: Plant, flow: Array, volume: Mapping[str, Arra
         net_head = _head(case, plant, volume)[:, None, None] - plant.head_loss * flow**2
         return 9.81e-3 * flow * efficiency * net_head
     rows = plant.power_rows
+    if len(rows) == 1:
+        return np.interp(flow, plant.flow or (), rows[0])
     shares = [np.interp(volume[plant.from_], plant.volume or [0.0], one) for one in np.eye(len(rows))]
     terms = [
         share[:, None, None] * np.interp(flow, plant.flow or (), row) for share, row in zip(shares, rows, strict=True)

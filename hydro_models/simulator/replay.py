@@ -43,7 +43,7 @@ class Simulator:
                 require_falling(f"the negative pump power of '{name}'", -schedule.plants[name].pump_power)
         trade = self._grid.check(schedule, self._by_zone(schedule, stated), scenario.price)
 
-        if all(np.allclose(true[name], stated[name], rtol=1e-9, atol=1e-9) for name in case.plants):
+        if all((abs(true[name] - power) <= 1e-9 * (1 + abs(power))).all() for name, power in stated.items()):
             dispatch = Dispatch(trade, 0.0, 0.0)
         else:
             dispatch = self._grid.dispatch(self._by_zone(schedule, true), scenario.price)

@@ -41,15 +41,15 @@ class Search:
 
     def price_water(self, watch: Watch) -> None:
         """Choose the prices behind the completion bounds: a coarse set, then finer ones where narrow sweeps go."""
-        prices = _coarse_prices(self.graph)
-        for _ in range(3):
-            self._set_prices(prices)
+        self._set_prices(prices := _coarse_prices(self.graph))
+        for _ in range(2):
             if self.solved or not len(seen := self.sweep(_FIRST_WIDTH, watch)) or self.solved:
                 return
             visits = np.bincount(seen, minlength=len(prices))
             busiest = np.argsort(-visits, kind="stable")[: min(3, np.count_nonzero(visits))]
             between = (busiest[:, None] + np.arange(-5, 6) / 6).ravel()
             prices = _distinct(np.append(prices, np.interp(between, np.arange(len(prices)), prices)))
+            self._set_prices(prices)
 
     def _set_prices(self, prices: Array) -> None:
         self.prices, self.table = prices, self._kernels.completion_table(self._arrays, prices)
