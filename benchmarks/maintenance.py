@@ -18,11 +18,11 @@ def _percent(result: hm.Result) -> float | None:
 
 
 def maintenance(quick: bool) -> Measured:
-    """To a gap of 0.01% with two workers. The hull equivalent on HiGHS gets 25 times the time that `benders` took."""
+    """To a gap of 0.01% with two workers. The hull equivalent on HiGHS gets 100 times the time that `benders` took."""
     rows, ratios = [], []
     for name in ["4-10-3"] if quick else ["8-15-200", "8-15-200-hard"]:
         ours, megabytes = alone(hm.solve, _case(name), "sgmsp", "benders", workers=2)
-        whole, theirs = alone(hm.solve, _case(name), "sgmsp", "direct", workers=2, time_limit=25 * ours.seconds)
+        whole, theirs = alone(hm.solve, _case(name), "sgmsp", "direct", workers=2, time_limit=100 * ours.seconds)
         assert ours.status == "optimal"
         if whole.status == "optimal":
             agree(ours.objective, whole.objective)
